@@ -1,0 +1,5 @@
+//! The `shapesat` command.
+
+fn main() -> std::process::ExitCode {
+    shapesat::cli::main()
+}

@@ -1,0 +1,65 @@
+//! A formula in conjunctive normal form, stored end to end.
+
+use super::{Lit, Var};
+use std::io::{self, Write};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Cnf {
+    variables: u32,
+    literals: Vec<Lit>,
+    ends: Vec<u32>,
+}
+
+impl Cnf {
+    pub(crate) fn with_variables(variables: usize) -> Self {
+        Self { variables: variables as u32, ..Self::default() }
+    }
+
+    pub(crate) fn variable_count(&self) -> usize {
+        self.variables as usize
+    }
+
+    pub(crate) fn clause_count(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(crate) fn literal_count(&self) -> usize {
+        self.literals.len()
+    }
+
+    pub(crate) fn new_variable(&mut self) -> Var {
+        self.variables += 1;
+        Var::new(self.variables - 1)
+    }
+
+    /// Adds a clause over variables that exist already.
+    pub(crate) fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        self.literals.extend(clause);
+        self.ends.push(self.literals.len() as u32);
+    }
+
+    #[inline]
+    pub(crate) fn clause(&self, index: usize) -> &[Lit] {
+        let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+        &self.literals[start as usize..self.ends[index] as usize]
+    }
+
+    pub(crate) fn clauses(&self) -> impl ExactSizeIterator<Item = &[Lit]> + Clone {
+        (0..self.ends.len()).map(|index| self.clause(index))
+    }
+
+    /// Whether every clause holds, given a value for each variable.
+    pub(crate) fn is_satisfied_by(&self, model: &[bool]) -> bool {
+        self.clauses().all(|clause| clause.iter().any(|lit| model[lit.vidx()] == lit.is_pos()))
+    }
+
+    /// Writes the header and the clauses, with `units` as further clauses.
+    pub(crate) fn write_dimacs(&self, units: &[Lit], out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "p cnf {} {}", self.variables, self.clause_count() + units.len())?;
+        for clause in self.clauses().chain(units.chunks(1)) {
+            clause.iter().try_for_each(|lit| write!(out, "{} ", lit.to_ipasir()))?;
+            out.write_all(b"0\n")?;
+        }
+        Ok(())
+    }
+}

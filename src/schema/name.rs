@@ -1,0 +1,81 @@
+//! Shape names, and the prefixes that shorten IRIs for people.
+
+use crate::graph::TermView;
+use oxrdf::{BlankNode, NamedNode};
+use std::collections::BTreeMap;
+use std::fmt;
+
+/// Displays as JSON and DIMACS comments show it: bare, or in N-Triples syntax.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ShapeName {
+    Bare(String),
+    Iri(NamedNode),
+    Blank(BlankNode),
+}
+
+impl fmt::Display for ShapeName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bare(name) => name.fmt(f),
+            Self::Iri(iri) => iri.fmt(f),
+            Self::Blank(node) => node.fmt(f),
+        }
+    }
+}
+
+/// Namespaces by prefix, without the colon.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Prefixes(BTreeMap<String, String>);
+
+impl Prefixes {
+    /// Binds a prefix, in place of any earlier binding.
+    pub(crate) fn insert(&mut self, prefix: &str, namespace: &str) {
+        self.0.insert(prefix.to_owned(), namespace.to_owned());
+    }
+
+    /// Takes over the prefixes that are still free here.
+    pub(crate) fn merge(&mut self, other: &Self) {
+        for (prefix, namespace) in other.iter() {
+            self.0.entry(prefix.to_owned()).or_insert_with(|| namespace.to_owned());
+        }
+    }
+
+    pub(crate) fn namespace(&self, prefix: &str) -> Option<&str> {
+        self.0.get(prefix).map(String::as_str)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str()))
+    }
+
+    /// The IRI as a prefixed name that Turtle, ShExC and `.ssl` all read, or else in brackets.
+    pub(crate) fn iri(&self, iri: &str) -> String {
+        let plain = |local: &str| {
+            !local.starts_with('-') && local.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-')
+        };
+        self.iter()
+            .filter_map(|(prefix, namespace)| Some((prefix, iri.strip_prefix(namespace)?)))
+            .filter(|(prefix, local)| plain(local) && !prefix.contains('.'))
+            .min_by_key(|(_, local)| local.len())
+            .map_or_else(|| format!("<{iri}>"), |(prefix, local)| format!("{prefix}:{local}"))
+    }
+
+    /// Shortens a term that is given in canonical N-Triples syntax.
+    pub(crate) fn term(&self, text: &str) -> String {
+        match TermView::of(text) {
+            TermView::Iri(iri) => self.iri(iri),
+            TermView::Literal(literal) if text.ends_with('>') => {
+                let quoted = &text[..text.len() - literal.datatype.len() - 2];
+                format!("{quoted}{}", self.iri(literal.datatype))
+            }
+            _ => text.to_owned(),
+        }
+    }
+
+    pub(crate) fn name(&self, name: &ShapeName) -> String {
+        match name {
+            ShapeName::Iri(iri) => self.iri(iri.as_str()),
+            _ => name.to_string(),
+        }
+    }
+}

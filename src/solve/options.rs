@@ -1,0 +1,102 @@
+//! What to ask, and how to search.
+
+use crate::control::Cancel;
+use std::fmt;
+
+/// Which correct assignments decide conformance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Semantics {
+    /// The least one, stratum by stratum. Needs a stratified catalogue.
+    Lfp,
+    /// The greatest one, stratum by stratum. Needs a stratified catalogue.
+    Gfp,
+    /// Some one of them, the same for all targets.
+    Brave,
+    /// Every one of them.
+    Cautious,
+}
+
+impl Semantics {
+    pub(crate) const ALL: [Self; 4] = [Self::Lfp, Self::Gfp, Self::Brave, Self::Cautious];
+}
+
+impl fmt::Display for Semantics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Lfp => "lfp",
+            Self::Gfp => "gfp",
+            Self::Brave => "brave",
+            Self::Cautious => "cautious",
+        })
+    }
+}
+
+/// The SAT solver that does the search.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Backend {
+    /// The best that this build has, and several side by side where threads allow.
+    #[default]
+    Auto,
+    Cadical,
+    Varisat,
+    /// A program and its arguments. The formula's file replaces `{}`, or else comes last.
+    Command(Vec<String>),
+}
+
+/// A way to save work that never changes an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Technique {
+    Slicing,
+    Shortcut,
+    Merging,
+    OneDirection,
+    Symmetry,
+    Stripping,
+    Components,
+    LocalSearch,
+    Portfolio,
+}
+
+impl Technique {
+    /// Each technique with its name on the command line and what it does.
+    pub(crate) const ALL: [(Self, &str, &str); 9] = [
+        (Self::Slicing, "slicing", "ground only the pairs that the targets need"),
+        (Self::Shortcut, "shortcut", "settle recursion of one polarity by a fixpoint"),
+        (Self::Merging, "merging", "merge equivalent pairs and push targets through the circuit"),
+        (Self::OneDirection, "one-direction", "keep only the needed direction of a definition"),
+        (Self::Symmetry, "symmetry", "break the symmetry of interchangeable names"),
+        (Self::Stripping, "stripping", "strip the parts that can always be completed"),
+        (Self::Components, "components", "solve independent components apart"),
+        (Self::LocalSearch, "local-search", "look for a model by local search"),
+        (Self::Portfolio, "portfolio", "run differently configured searches side by side"),
+    ];
+}
+
+/// How to search. No setting changes a verdict.
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub(crate) backend: Backend,
+    pub(crate) threads: usize,
+    pub(crate) seed: u64,
+    pub(crate) disabled: Vec<Technique>,
+    pub(crate) cancel: Cancel,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            backend: Backend::Auto,
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            seed: 0,
+            disabled: Vec::new(),
+            cancel: Cancel::new(),
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn uses(&self, technique: Technique) -> bool {
+        !self.disabled.contains(&technique)
+    }
+}

@@ -1,0 +1,1 @@
+//! Readers and writers. Every schema language lowers into [`crate::schema::Schema`].
