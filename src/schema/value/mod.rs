@@ -1,37 +1,120 @@
-//! Tests of a term alone.
+//! Tests of a term alone, shared by every schema language.
+//!
+//! A test keeps what was written, so that a writer can say it again, and parses it only once.
+
+mod lexical;
+mod number;
+mod order;
+mod pattern;
+#[cfg(test)]
+mod tests;
+mod xpath;
+
+pub(crate) use lexical::{is_numeric_datatype, is_well_formed};
+pub(crate) use order::{Bound, Relation, compare};
+pub(crate) use pattern::Pattern;
 
 use crate::error::Result;
-use crate::graph::TermView;
+use crate::graph::{LiteralView, TermView};
+use number::{Digits, Number};
 use oxrdf::NamedNode;
-use std::cmp::Ordering;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ValueTest {
     Iri,
     Blank,
     Literal,
+    /// The node is this term. Unlike [`Shape::Among`](super::Shape::Among), it adds nothing to the domain.
+    Is(oxrdf::Term),
+    /// A literal of this datatype, well-formed if XSD defines the datatype.
     Datatype(NamedNode),
+    Bound(Bound),
+    /// In code points, of a lexical form or an IRI.
+    MinLength(u64, Blanks),
+    MaxLength(u64, Blanks),
+    Pattern(Pattern, Blanks),
+    /// A literal with exactly this language tag, in any case.
+    Language(String),
+    /// A literal whose tag is this one or extends it by subtags. `*` and the empty range accept every tag.
+    LanguageRange(String),
+    /// An IRI that starts with this text.
+    IriStem(String),
+    /// A literal whose lexical form starts with this text.
+    LiteralStem(String),
+    /// A decimal or an integer whose value needs at most this many digits.
+    TotalDigits(u64),
+    FractionDigits(u64),
+}
+
+/// What a test of text does with a blank node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Blanks {
+    /// As in SHACL.
+    Fail,
+    /// As in ShEx.
+    ByLabel,
 }
 
 impl ValueTest {
+    /// Fails only where a pattern with back-references reaches its limit.
     pub(crate) fn holds(&self, term: &TermView<'_>) -> Result<bool> {
+        let literal = match term {
+            TermView::Literal(literal) => Some(literal),
+            _ => None,
+        };
+        let language = literal.and_then(|literal| literal.language);
+        let length = |blanks| text(term, blanks).map(|text| text.chars().count() as u64);
         Ok(match self {
             Self::Iri => matches!(term, TermView::Iri(_)),
             Self::Blank => matches!(term, TermView::Blank(_)),
-            Self::Literal => matches!(term, TermView::Literal(_)),
-            Self::Datatype(datatype) => {
-                matches!(term, TermView::Literal(literal) if literal.datatype == datatype.as_str())
-            }
+            Self::Literal => literal.is_some(),
+            Self::Is(wanted) => *term == view(wanted),
+            Self::Datatype(datatype) => literal.is_some_and(|l| l.datatype == datatype.as_str() && is_well_formed(l)),
+            Self::Bound(bound) => literal.is_some_and(|literal| bound.admits(literal)),
+            Self::MinLength(least, blanks) => length(*blanks).is_some_and(|length| length >= *least),
+            Self::MaxLength(most, blanks) => length(*blanks).is_some_and(|length| length <= *most),
+            Self::Pattern(pattern, blanks) => text(term, *blanks).map_or(Ok(false), |text| pattern.is_match(text))?,
+            Self::Language(wanted) => language.is_some_and(|tag| tag.eq_ignore_ascii_case(wanted)),
+            Self::LanguageRange(range) => language.is_some_and(|tag| in_range(tag, range)),
+            Self::IriStem(stem) => matches!(term, TermView::Iri(iri) if iri.starts_with(stem)),
+            Self::LiteralStem(stem) => literal.is_some_and(|literal| literal.lexical.starts_with(stem)),
+            Self::TotalDigits(most) => literal.and_then(digits).is_some_and(|d| d.total() as u64 <= *most),
+            Self::FractionDigits(most) => literal.and_then(digits).is_some_and(|d| d.fraction.len() as u64 <= *most),
         })
     }
 }
 
-/// The order of two terms by value, where they have one.
-pub(crate) fn compare(one: &TermView<'_>, other: &TermView<'_>) -> Option<Ordering> {
-    match (one, other) {
-        (TermView::Literal(one), TermView::Literal(other)) if one.datatype == other.datatype => {
-            Some(one.lexical.cmp(&other.lexical))
-        }
+/// The parts of a term that is not in a graph.
+pub(crate) fn view(term: &oxrdf::Term) -> TermView<'_> {
+    match term {
+        oxrdf::Term::NamedNode(iri) => TermView::Iri(iri.as_str()),
+        oxrdf::Term::BlankNode(node) => TermView::Blank(node.as_str()),
+        oxrdf::Term::Literal(literal) => TermView::Literal(literal_view(literal)),
+    }
+}
+
+fn literal_view(literal: &oxrdf::Literal) -> LiteralView<'_> {
+    LiteralView { lexical: literal.value().into(), datatype: literal.datatype().as_str(), language: literal.language() }
+}
+
+fn text<'t>(term: &'t TermView<'_>, blanks: Blanks) -> Option<&'t str> {
+    match term {
+        TermView::Iri(iri) => Some(iri),
+        TermView::Blank(label) => (blanks == Blanks::ByLabel).then_some(label),
+        TermView::Literal(literal) => Some(&literal.lexical),
+    }
+}
+
+fn digits<'t>(literal: &'t LiteralView<'_>) -> Option<Digits<'t>> {
+    match Number::of(literal)? {
+        Number::Exact(digits) => Some(digits),
         _ => None,
     }
+}
+
+/// Basic filtering, as in RFC 4647.
+fn in_range(tag: &str, range: &str) -> bool {
+    let extends =
+        |(head, rest): (&str, &str)| head.eq_ignore_ascii_case(range) && (rest.is_empty() || rest.starts_with('-'));
+    matches!(range, "" | "*") || tag.split_at_checked(range.len()).is_some_and(extends)
 }
