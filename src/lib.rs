@@ -17,3 +17,4 @@ mod syntax;
 pub use control::Cancel;
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use solve::{Semantics, Verdict};
+pub use syntax::rdf::RdfFormat;

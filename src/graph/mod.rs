@@ -93,7 +93,12 @@ impl Graph {
     }
 
     pub(crate) fn node(&self, term: TermRef<'_>) -> Option<NodeId> {
-        self.nodes.find(&term_text(term)).map(NodeId)
+        self.node_by_text(&term_text(term))
+    }
+
+    /// The node with this canonical N-Triples text.
+    pub(crate) fn node_by_text(&self, text: &str) -> Option<NodeId> {
+        self.nodes.find(text).map(NodeId)
     }
 
     /// The node in N-Triples syntax.

@@ -1,0 +1,76 @@
+//! Ends a run at its time limit or on a signal. The work is first asked to stop, so that it can end
+//! its child processes; if it does not within a moment, the process exits from under it.
+
+use super::session::{say, say_error};
+use super::{Status, output};
+use crate::control::Cancel;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+const TICK: Duration = Duration::from_millis(20);
+const GRACE: Duration = Duration::from_millis(400);
+
+/// What a command writes in place of its answer when a limit is reached.
+pub(super) struct Unknown {
+    pub(super) path: Option<PathBuf>,
+    /// From the reason to the text.
+    pub(super) render: Box<dyn Fn(&str) -> String + Send>,
+}
+
+pub(super) struct Watchdog {
+    timeout: Option<Duration>,
+    signal: Arc<AtomicUsize>,
+    /// Whoever ends the run holds this lock, so that it ends once.
+    unknown: Mutex<Option<Unknown>>,
+}
+
+impl Watchdog {
+    pub(super) fn start(timeout: Option<Duration>, cancel: Cancel) -> Arc<Self> {
+        let watchdog = Arc::new(Self { timeout, signal: Arc::default(), unknown: Mutex::default() });
+        for signal in [SIGINT, SIGTERM] {
+            // Without a handler the signal still ends the process.
+            let _ = signal_hook::flag::register_usize(signal, Arc::clone(&watchdog.signal), signal as usize);
+        }
+        let (watcher, start) = (Arc::clone(&watchdog), Instant::now());
+        thread::spawn(move || {
+            while watcher.signal().is_none() && timeout.is_none_or(|timeout| start.elapsed() < timeout) {
+                thread::sleep(TICK);
+            }
+            cancel.cancel();
+            thread::sleep(GRACE);
+            watcher.give_up(None)
+        });
+        watchdog
+    }
+
+    pub(super) fn signal(&self) -> Option<u8> {
+        Some(self.signal.load(Ordering::SeqCst) as u8).filter(|&signal| signal != 0)
+    }
+
+    /// While the guard lives, the watchdog cannot end the run.
+    pub(super) fn unknown(&self) -> MutexGuard<'_, Option<Unknown>> {
+        self.unknown.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Ends the run without an answer. The reason is a resource limit, or else a signal or the time limit.
+    pub(super) fn give_up(&self, limit: Option<String>) -> ! {
+        let unknown = self.unknown();
+        if let Some(signal) = self.signal() {
+            say("interrupted");
+            output::discard_drafts_and_exit(128 + signal);
+        }
+        let seconds = self.timeout.unwrap_or_default().as_secs_f64();
+        let reason = limit.unwrap_or_else(|| format!("the time limit of {seconds} s was reached"));
+        say(format_args!("unknown: {reason}"));
+        if let Some(Unknown { path, render }) = unknown.as_ref().filter(|_| !output::stream_started()) {
+            let text = render(&reason);
+            let written = output::write(path.as_deref(), |out| Ok(std::io::Write::write_all(out, text.as_bytes())?));
+            output::tolerate_closed_pipe(written).unwrap_or_else(|error| say_error(&error));
+        }
+        output::discard_drafts_and_exit(Status::Unknown as u8)
+    }
+}

@@ -1,0 +1,194 @@
+//! From the files of a request to a schema and a graph. Each file is read once, so any may be a pipe.
+
+mod detect;
+
+use super::rdf::{self, Collector, Document};
+use super::text::{self, Stream};
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::schema::{Language, Schema};
+use crate::source::{Location, Source};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The files of one request.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    pub(crate) schemas: Vec<PathBuf>,
+    /// With none, the SHACL files are also the data.
+    pub(crate) data: Vec<PathBuf>,
+    pub(crate) maps: Vec<PathBuf>,
+    /// Its format applies to the data alone.
+    pub(crate) options: rdf::Options,
+    /// Warnings will count as errors, so readers may hold the files to their standards.
+    pub(crate) strict: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Loaded {
+    /// Its prefixes include those of the data.
+    pub(crate) schema: Schema,
+    pub(crate) graph: Arc<Graph>,
+}
+
+/// A text with its base IRI.
+type Based = (Arc<Source>, String);
+
+/// The schema files, sorted by language.
+#[derive(Default)]
+struct SchemaFiles<'a> {
+    ssl: Vec<Based>,
+    shex: Vec<Based>,
+    shacl: Vec<&'a Path>,
+    /// The triples of the SHACL files that are not also data.
+    shapes: Option<Collector>,
+    /// The SHACL files that are also data, still unread.
+    shared: Vec<(&'a Path, Stream)>,
+}
+
+pub(crate) fn load(request: &Request) -> Result<Loaded> {
+    let paths = request.schemas.iter().chain(&request.data).chain(&request.maps);
+    if paths.filter(|path| text::is_stdin(path)).count() > 1 {
+        return Err(Error::input("standard input (-) can be read only once"));
+    }
+    let mut files = SchemaFiles::open(request)?;
+    let mut schema = Schema::default();
+    schema.language = files.language()?;
+    match schema.language {
+        Language::Ssl => read_ssl(&files.ssl, &mut schema)?,
+        Language::Shex => read_shex(&files.shex, request, &mut schema)?,
+        Language::Shacl => {}
+    }
+    let maps: Vec<Based> = request
+        .maps
+        .iter()
+        .map(|path| Ok((text::read(path)?, request.options.base_of(path))))
+        .collect::<Result<_>>()?;
+    let data = read_data(request, &mut files)?;
+    let graph = Arc::new(data.graph);
+    if schema.language == Language::Shacl {
+        let shapes = files.shapes.map(|collector| collector.finish(Some(&graph)));
+        schema.prefixes = shapes.as_ref().map_or(&data.prefixes, |shapes| &shapes.prefixes).clone();
+        let shapes = shapes.map_or_else(|| Arc::clone(&graph), |shapes| Arc::new(shapes.graph));
+        let name = files.shacl.iter().map(|path| text::name(path)).collect::<Vec<_>>().join(", ");
+        read_shacl(&shapes, &name, &mut schema)?;
+    }
+    schema.prefixes.merge(&data.prefixes);
+    for map in &maps {
+        read_map(map, &mut schema)?;
+    }
+    Ok(Loaded { schema, graph })
+}
+
+fn read_ssl(_sources: &[Based], _schema: &mut Schema) -> Result<()> {
+    Err(Error::refused("the .ssl reader is not built yet"))
+}
+
+/// The sources are ShExC or ShExJ.
+fn read_shex(_sources: &[Based], _request: &Request, _schema: &mut Schema) -> Result<()> {
+    Err(Error::refused("the ShEx reader is not built yet"))
+}
+
+/// `name` lists the files of the shapes graph, whose prefixes the schema already has.
+fn read_shacl(_shapes: &Arc<Graph>, _name: &str, _schema: &mut Schema) -> Result<()> {
+    Err(Error::refused("the SHACL reader is not built yet"))
+}
+
+fn read_map(_map: &Based, _schema: &mut Schema) -> Result<()> {
+    Err(Error::refused("the shape map reader is not built yet"))
+}
+
+impl<'a> SchemaFiles<'a> {
+    fn open(request: &'a Request) -> Result<Self> {
+        let mut files = Self::default();
+        let options = rdf::Options { format: None, ..request.options.clone() };
+        for path in distinct(&request.schemas) {
+            let mut stream = Stream::open(path)?;
+            let base = options.base_of(path);
+            match detect::language(text::extension(path).as_deref(), stream.peek()?) {
+                Language::Ssl => files.ssl.push((stream.into_source()?, base)),
+                Language::Shex => files.shex.push((stream.into_source()?, base)),
+                Language::Shacl => {
+                    files.shacl.push(path);
+                    if request.data.is_empty() || request.data.iter().any(|data| same_file(data, path)) {
+                        files.shared.push((path, stream));
+                    } else {
+                        let shapes = files.shapes.get_or_insert_with(Collector::for_shapes);
+                        shapes.read(stream, options.format_of(path), &base, &options)?;
+                    }
+                }
+            }
+        }
+        Ok(files)
+    }
+
+    fn language(&self) -> Result<Language> {
+        let first = |sources: &[Based]| sources.first().map(|(source, _)| source.name.clone());
+        let examples = [
+            (Language::Ssl, ".ssl", first(&self.ssl)),
+            (Language::Shex, "ShEx", first(&self.shex)),
+            (Language::Shacl, "SHACL", self.shacl.first().map(|path| text::name(path))),
+        ];
+        let mut present = examples.into_iter().filter_map(|(language, name, file)| Some((language, name, file?)));
+        match (present.next(), present.next()) {
+            (Some((language, ..)), None) => Ok(language),
+            (Some((_, one, this)), Some((_, other, that))) => {
+                Err(Error::refused(format!("the schema files mix languages: {this} is {one}, and {that} is {other}"))
+                    .help("translate them to one language first"))
+            }
+            (None, _) => Err(Error::input("no schema file was given")),
+        }
+    }
+}
+
+/// Reads the data. Afterwards `files.shapes` holds the whole shapes graph, or is `None` if the data is just that.
+fn read_data(request: &Request, files: &mut SchemaFiles<'_>) -> Result<Document> {
+    let options = &request.options;
+    let paths = if request.data.is_empty() { files.shacl.clone() } else { distinct(&request.data) };
+    let (mut data, mut shared_triples) = (Collector::for_data(), Vec::new());
+    for &path in &paths {
+        let shared = files.shared.iter().position(|(schema, _)| same_file(schema, path));
+        let stream = match shared {
+            Some(index) => files.shared.swap_remove(index).1,
+            None => open_data(path)?,
+        };
+        let start = data.triple_count();
+        data.read(stream, options.format_of(path), &options.base_of(path), options)?;
+        shared_triples.extend(shared.map(|_| start..data.triple_count()));
+    }
+    data.settle(None);
+    if files.shapes.is_some() || shared_triples.len() < paths.len() {
+        for triples in shared_triples {
+            files.shapes.get_or_insert_with(Collector::for_shapes).share(&data, triples);
+        }
+    }
+    Ok(data.finish(None))
+}
+
+fn open_data(path: &Path) -> Result<Stream> {
+    if matches!(text::extension(path).as_deref(), Some("ssl" | "shex" | "shexc" | "shexj")) {
+        return Err(Error::input("this is a schema, but it was given as data")
+            .located(Location::file(text::name(path)))
+            .help("are schema and data the wrong way round?"));
+    }
+    Stream::open(path)
+}
+
+/// A file that is named twice counts once, or its blank nodes would double.
+fn distinct(paths: &[PathBuf]) -> Vec<&Path> {
+    let mut seen = foldhash::HashSet::default();
+    paths.iter().map(PathBuf::as_path).filter(|path| seen.insert(identity(path))).collect()
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+fn same_file(one: &Path, other: &Path) -> bool {
+    identity(one) == identity(other)
+}
+
+/// `gfp` for ShEx, as its standard says, and `brave` where no standard decides.
+pub(crate) fn default_semantics(schema: &Schema) -> crate::solve::Semantics {
+    if schema.language == Language::Shex { crate::solve::Semantics::Gfp } else { crate::solve::Semantics::Brave }
+}

@@ -1,0 +1,119 @@
+//! Gathers the triples of several files. A blank node whose label cannot be fixed yet has a
+//! provisional id, counted down from the top, until all labels that are kept as written are known.
+
+use super::Document;
+use crate::graph::{Graph, GraphBuilder, IdTriple, NodeId, PredicateId};
+use crate::schema::Prefixes;
+use foldhash::HashMap;
+use std::ops::Range;
+
+#[derive(Debug, Default)]
+pub(crate) struct Collector {
+    pub(super) builder: GraphBuilder,
+    pub(super) prefixes: Prefixes,
+    /// Whether the labels of the current file are kept whatever else is read.
+    keeps_labels: bool,
+    /// What anonymous nodes are called, before their number.
+    stem: &'static str,
+    /// The label that each provisional node was written with.
+    provisional: Vec<Option<Box<str>>>,
+    /// The provisional nodes of the current file.
+    scope: HashMap<Box<str>, NodeId>,
+}
+
+fn provisional_id(index: usize) -> NodeId {
+    NodeId(u32::MAX - index as u32)
+}
+
+impl Collector {
+    pub(crate) fn for_data() -> Self {
+        Self { keeps_labels: true, stem: "_:b", ..Self::default() }
+    }
+
+    /// For a shapes graph, whose labels all give way to those of the data.
+    pub(crate) fn for_shapes() -> Self {
+        Self { stem: "_:s", ..Self::default() }
+    }
+
+    pub(crate) fn triple_count(&self) -> usize {
+        self.builder.triples.len()
+    }
+
+    /// The node for a term of the current file, given in canonical N-Triples syntax.
+    #[inline]
+    pub(super) fn node(&mut self, text: &str) -> NodeId {
+        if self.keeps_labels || !text.starts_with('_') {
+            return NodeId(self.builder.nodes.intern(text));
+        }
+        self.scope.get(text).copied().unwrap_or_else(|| {
+            let node = self.add_provisional(Some(text.into()));
+            self.scope.insert(text.into(), node);
+            node
+        })
+    }
+
+    pub(super) fn anonymous(&mut self) -> NodeId {
+        self.add_provisional(None)
+    }
+
+    fn add_provisional(&mut self, label: Option<Box<str>>) -> NodeId {
+        self.provisional.push(label);
+        provisional_id(self.provisional.len() - 1)
+    }
+
+    pub(super) fn predicate(&mut self, iri: &str) -> PredicateId {
+        PredicateId(self.builder.predicates.intern(iri))
+    }
+
+    pub(super) fn end_file(&mut self) {
+        self.keeps_labels = false;
+        self.scope = HashMap::default();
+    }
+
+    /// Takes over some triples of another collector, which has settled, with the very same blank nodes.
+    pub(crate) fn share(&mut self, other: &Self, triples: Range<usize>) {
+        self.prefixes.merge(&other.prefixes);
+        for &(subject, predicate, object) in &other.builder.triples[triples] {
+            let mut node = |node: NodeId| NodeId(self.builder.nodes.intern(other.builder.nodes.get(node.0)));
+            let (subject, object) = (node(subject), node(object));
+            let triple: IdTriple = (subject, self.predicate(other.builder.predicates.get(predicate.0)), object);
+            self.builder.triples.push(triple);
+        }
+    }
+
+    /// Gives every provisional node a label that is used neither here nor in `apart_from`.
+    pub(crate) fn settle(&mut self, apart_from: Option<&Graph>) {
+        if self.provisional.is_empty() {
+            return;
+        }
+        let nodes = &mut self.builder.nodes;
+        let first = nodes.len() as u32;
+        let mut anonymous = 0_u64;
+        for written in std::mem::take(&mut self.provisional) {
+            let mut attempt = 0_u64;
+            let label = loop {
+                attempt += 1;
+                anonymous += u64::from(written.is_none());
+                let label = match &written {
+                    Some(written) if attempt == 1 => written.to_string(),
+                    Some(written) => format!("{written}_{attempt}"),
+                    None => format!("{}{anonymous}", self.stem),
+                };
+                if nodes.find(&label).is_none() && apart_from.is_none_or(|graph| graph.node_by_text(&label).is_none()) {
+                    break label;
+                }
+            };
+            nodes.intern(&label);
+        }
+        for (subject, _, object) in &mut self.builder.triples {
+            for node in [subject, object].into_iter().filter(|node| node.0 >= first) {
+                node.0 = first + (u32::MAX - node.0);
+            }
+        }
+    }
+
+    pub(crate) fn finish(mut self, apart_from: Option<&Graph>) -> Document {
+        self.settle(apart_from);
+        Document { graph: self.builder.build(), prefixes: self.prefixes }
+    }
+}

@@ -1,0 +1,87 @@
+//! RDF files into one [`Graph`]. Named graphs are merged, and blank nodes of different files stay apart.
+//!
+//! The blank nodes of the first file keep their labels. Those of later files keep theirs where the
+//! label is still free, and anonymous ones are numbered in order of appearance.
+
+mod collector;
+mod format;
+mod general;
+
+pub use format::RdfFormat;
+
+use super::text::{self, Stream};
+use crate::control::Cancel;
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::schema::Prefixes;
+pub(crate) use collector::Collector;
+use std::path::Path;
+
+/// How to read RDF files.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    /// By default the extension or the content decides.
+    pub(crate) format: Option<RdfFormat>,
+    /// By default each file's own URL.
+    pub(crate) base: Option<String>,
+    /// Accept IRIs and language tags that are not quite valid.
+    pub(crate) lenient: bool,
+    pub(crate) cancel: Cancel,
+}
+
+impl Options {
+    pub(crate) fn base_of(&self, path: &Path) -> String {
+        self.base.clone().unwrap_or_else(|| text::file_url(path))
+    }
+
+    /// The format that the options or the file's name fix, if they do.
+    pub(crate) fn format_of(&self, path: &Path) -> Option<RdfFormat> {
+        self.format.or_else(|| RdfFormat::from_extension(&text::extension(path)?))
+    }
+}
+
+/// A graph with the prefixes that its files declared.
+#[derive(Debug)]
+pub(crate) struct Document {
+    pub(crate) graph: Graph,
+    pub(crate) prefixes: Prefixes,
+}
+
+/// The merge of the files.
+pub(crate) fn read(paths: &[impl AsRef<Path>], options: &Options) -> Result<Document> {
+    let mut collector = Collector::for_data();
+    for path in paths.iter().map(AsRef::as_ref) {
+        collector.read(Stream::open(path)?, options.format_of(path), &options.base_of(path), options)?;
+    }
+    Ok(collector.finish(None))
+}
+
+/// The graph of a text, in whichever format it turns out to be.
+pub(crate) fn parse(content: &str, base: &str) -> Result<Document> {
+    let mut collector = Collector::for_data();
+    let stream = Stream::new("<text>".to_owned(), std::io::Cursor::new(content.to_owned()))?;
+    collector.read(stream, None, base, &Options::default())?;
+    Ok(collector.finish(None))
+}
+
+impl Collector {
+    /// Adds the triples of one more file.
+    pub(crate) fn read(
+        &mut self,
+        mut stream: Stream,
+        format: Option<RdfFormat>,
+        base: &str,
+        options: &Options,
+    ) -> Result<()> {
+        let format = match format {
+            Some(format) => format,
+            None => RdfFormat::sniff(stream.peek()?),
+        };
+        let parser = oxrdfio::RdfParser::from_format(format.parser_format())
+            .with_base_iri(base)
+            .map_err(|error| Error::input(format!("the base <{base}> is not an absolute IRI: {error}")))?;
+        general::read(self, &mut stream, parser, options)?;
+        self.end_file();
+        Ok(())
+    }
+}
