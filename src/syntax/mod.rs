@@ -2,4 +2,5 @@
 
 pub(crate) mod load;
 pub(crate) mod rdf;
+pub(crate) mod shex;
 pub(crate) mod text;
