@@ -1,6 +1,7 @@
 //! An exact solver for recursive RDF shape schemas.
 #![allow(dead_code, unused_imports)]
 
+mod check;
 #[doc(hidden)]
 pub mod cli;
 mod control;
@@ -13,6 +14,8 @@ mod solve;
 mod source;
 mod stack;
 mod syntax;
+#[cfg(test)]
+mod testing;
 
 pub use control::Cancel;
 pub use error::{Error, ErrorKind, Result, Warning};

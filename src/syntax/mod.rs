@@ -1,6 +1,8 @@
 //! Readers and writers. Every schema language lowers into [`crate::schema::Schema`].
 
+pub(crate) mod layout;
 pub(crate) mod load;
 pub(crate) mod rdf;
 pub(crate) mod shex;
+pub(crate) mod ssl;
 pub(crate) mod text;

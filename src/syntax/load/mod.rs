@@ -55,7 +55,7 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
     let mut schema = Schema::default();
     schema.language = files.language()?;
     match schema.language {
-        Language::Ssl => read_ssl(&files.ssl, &mut schema)?,
+        Language::Ssl => super::ssl::read(&files.ssl, &mut schema)?,
         Language::Shex => read_shex(&files.shex, request, &mut schema)?,
         Language::Shacl => {}
     }
@@ -78,10 +78,6 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
         read_map(map, &mut schema)?;
     }
     Ok(Loaded { schema, graph })
-}
-
-fn read_ssl(_sources: &[Based], _schema: &mut Schema) -> Result<()> {
-    Err(Error::refused("the .ssl reader is not built yet"))
 }
 
 /// The sources are ShExC or ShExJ.

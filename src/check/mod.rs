@@ -1,0 +1,17 @@
+//! A plain evaluator that follows the definitions and shares no logic with the engine.
+//!
+//! It computes the extension of each shape, the set of all nodes where it holds, from the
+//! extensions of its operands. Checking an assignment is one such pass over the catalogue.
+
+mod assignment;
+mod bag;
+mod evaluator;
+mod neighbourhood;
+mod path;
+mod semantics;
+#[cfg(test)]
+mod tests;
+mod transport;
+
+pub(crate) use assignment::{Assignment, NodeSet};
+pub(crate) use evaluator::Evaluator;
