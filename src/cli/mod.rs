@@ -7,9 +7,12 @@ mod assignment;
 mod consequences;
 mod encode;
 mod flags;
+mod folder;
+mod generate;
 mod manual;
 mod models;
 mod output;
+mod reduce;
 mod session;
 mod validate;
 mod watchdog;
@@ -47,6 +50,8 @@ enum Command {
     Models(models::Models),
     Consequences(consequences::Consequences),
     Encode(encode::Encode),
+    Reduce(reduce::Reduce),
+    Generate(generate::Generate),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -58,6 +63,8 @@ impl Command {
             Self::Models(command) => command.run(session),
             Self::Consequences(command) => command.run(session),
             Self::Encode(command) => command.run(session),
+            Self::Reduce(command) => command.run(session),
+            Self::Generate(command) => command.run(session),
             Self::Completions(command) => command.run(session),
             Self::Man(command) => command.run(session),
         }

@@ -1,5 +1,6 @@
 //! Readers and writers. Every schema language lowers into [`crate::schema::Schema`].
 
+pub(crate) mod dimacs;
 pub(crate) mod layout;
 pub(crate) mod load;
 pub(crate) mod rdf;

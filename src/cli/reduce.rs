@@ -1,0 +1,176 @@
+//! `reduce`: a classic hard problem as a graph and a schema, and a witness as its solution.
+
+use super::flags::{Format, Search};
+use super::folder::{self, Notation};
+use super::watchdog::Unknown;
+use super::{Session, Status, output};
+use crate::error::{Error, Result, Warning};
+use crate::reduce::{Assignment, Colouring, ExistsForall, Lexmax, Reduction, Satisfiability, Solution};
+use crate::schema::Instance;
+use crate::solve::{self, Semantics, Verdict};
+use crate::syntax::load::{self, Request};
+use crate::syntax::{dimacs, text};
+use clap::{Args, Subcommand, ValueHint};
+use serde_json::json;
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// Turn a colouring, SAT or QBF problem into data and a schema that conform under brave exactly when its answer is yes
+#[derive(Args)]
+#[command(after_help = "Example:\n  shapesat reduce colouring graph.col --colours 4 --output instance")]
+pub(super) struct Reduce {
+    #[command(subcommand)]
+    source: SourceProblem,
+}
+
+#[derive(Subcommand)]
+enum SourceProblem {
+    /// Can a DIMACS graph be coloured with K colours?
+    #[command(alias = "coloring", after_help = "Example:\n  shapesat reduce colouring graph.col --colours 4 --solve")]
+    Colouring {
+        /// The number of colours
+        #[arg(short = 'k', long, alias = "colors", value_name = "K")]
+        colours: usize,
+        #[command(flatten)]
+        task: Task,
+    },
+    /// Is a DIMACS CNF formula satisfiable?
+    #[command(after_help = "Example:\n  shapesat reduce sat formula.cnf --to shacl --output instance")]
+    Sat(Task),
+    /// Is a QDIMACS formula, with one a block and then one e block, false?
+    #[command(after_help = "Example:\n  shapesat reduce exists-forall formula.qdimacs --to shex --output instance")]
+    ExistsForall(Task),
+    /// Is the last variable true in the lexicographically greatest model of a DIMACS CNF formula?
+    #[command(after_help = "Example:\n  shapesat reduce lexmax formula.cnf --solve")]
+    Lexmax(Task),
+}
+
+#[derive(Args)]
+struct Task {
+    /// The problem; - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+    /// Write data.nt and the schema into this folder
+    #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(required_unless_present_any = ["solve", "witness"])]
+    output: Option<PathBuf>,
+    /// The language of the schema
+    #[arg(long, default_value = "ssl", value_name = "LANGUAGE", ignore_case = true)]
+    to: Notation,
+    /// Decide the instance, and print the colouring or valuation; exit status 1 means no
+    #[arg(long)]
+    solve: bool,
+    /// Print the colouring or valuation in a line of `models --conforming --format json`; exit status 1 if it has none
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["solve", "output"], value_hint = ValueHint::FilePath)]
+    witness: Option<PathBuf>,
+    /// The form of what --solve and --witness print
+    #[arg(long, default_value = "text", ignore_case = true)]
+    format: Format,
+    #[command(flatten)]
+    search: Search,
+}
+
+impl Reduce {
+    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+        let mut warnings = Vec::new();
+        let (task, reduction) = self.source.read(&mut warnings)?;
+        session.warn(&warnings)?;
+        match (&task.witness, &task.output) {
+            (Some(witness), _) => task.read_back(&*reduction, witness),
+            (None, Some(folder)) => task.write(&*reduction, folder, session),
+            (None, None) => task.write(&*reduction, tempfile::tempdir()?.path(), session),
+        }
+    }
+}
+
+impl SourceProblem {
+    fn read(&self, warnings: &mut Vec<Warning>) -> Result<(&Task, Box<dyn Reduction>)> {
+        let (Self::Colouring { task, .. } | Self::Sat(task) | Self::ExistsForall(task) | Self::Lexmax(task)) = self;
+        let source = dimacs::open(&task.file)?;
+        let reduction: Box<dyn Reduction> = match self {
+            Self::Colouring { colours, .. } => {
+                Box::new(Colouring::new(dimacs::read_graph(&source, warnings)?, *colours)?)
+            }
+            Self::Sat(_) => Box::new(Satisfiability(dimacs::read_cnf(&source, warnings)?)),
+            Self::ExistsForall(_) => Box::new(ExistsForall(dimacs::read_qdimacs(&source, warnings)?)),
+            Self::Lexmax(_) => Box::new(Lexmax::new(dimacs::read_cnf(&source, warnings)?)?),
+        };
+        Ok((task, reduction))
+    }
+}
+
+impl Task {
+    fn write(&self, reduction: &dyn Reduction, folder: &Path, session: &mut Session) -> Result<Status> {
+        let request = folder::write(folder, reduction, self.to.into(), None)?;
+        if self.solve {
+            return self.decide(reduction, request, session);
+        }
+        folder::advise(&request, "brave");
+        Ok(Status::Success)
+    }
+
+    fn decide(&self, reduction: &dyn Reduction, mut request: Request, session: &mut Session) -> Result<Status> {
+        if self.format == Format::Json {
+            let render = Box::new(|reason: &str| format!("{}\n", json!({"verdict": "unknown", "reason": reason})));
+            session.if_unknown(Unknown { path: None, render });
+        }
+        let settings = self.search.settings(session)?;
+        request.options.cancel = session.cancel.clone();
+        let loaded = load::load(&request)?;
+        let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
+        let mut outcome = solve::validate(&instance, Semantics::Brave, &settings, &mut session.stats)?;
+        let solution = reduction.solution(&Assignment::of(&instance, &outcome.witness(None)?.assignment()?));
+        if outcome.verdict == Verdict::Conforms && solution.is_none() {
+            return Err(Error::refused("the witness does not solve the source problem, which is a bug in shapesat"));
+        }
+        let answer = reduction.answer(outcome.verdict == Verdict::Conforms);
+        self.print(json!({"verdict": outcome.verdict.to_string(), "answer": answer}), solution)?;
+        Ok(outcome.verdict.into())
+    }
+
+    fn read_back(&self, reduction: &dyn Reduction, witness: &Path) -> Result<Status> {
+        #[derive(serde::Deserialize)]
+        struct Line {
+            assignment: BTreeMap<String, Vec<String>>,
+        }
+        let source = text::read(witness)?;
+        let first = serde_json::Deserializer::from_str(&source.text).into_iter::<Line>().next();
+        let line = first.map_or(Err("it is empty".into()), |line| line.map_err(|error| error.to_string())).map_err(
+            |cause| {
+                Error::input(format!("{} has no assignment: {cause}", source.name))
+                    .help("write one with: models --conforming --limit 1 --format json")
+            },
+        )?;
+        let mut assignment = Assignment::default();
+        for (name, nodes) in &line.assignment {
+            nodes.iter().for_each(|node| assignment.insert(name, node));
+        }
+        let solution = reduction.solution(&assignment);
+        let (status, answer) = match solution {
+            Some(_) => (Status::Success, "read from the assignment"),
+            None => (Status::Failure, "the assignment gives no solution"),
+        };
+        self.print(json!({ "answer": answer }), solution)?;
+        Ok(status)
+    }
+
+    /// As text, the answer is a DIMACS comment, followed by `l VERTEX COLOUR` lines or one `v` line.
+    fn print(&self, mut fields: serde_json::Value, solution: Option<Solution>) -> Result<()> {
+        let mut lines = format!("c {}\n", fields["answer"].as_str().unwrap_or_default());
+        match solution {
+            Some(Solution::Colouring(colours)) => {
+                lines.extend((1..).zip(&colours).map(|(vertex, colour)| format!("l {vertex} {colour}\n")));
+                fields["colouring"] = colours.into();
+            }
+            Some(Solution::Valuation(literals)) => {
+                let numbers: Vec<i32> = literals.iter().map(|lit| lit.to_ipasir()).collect();
+                lines += &format!("v {}0\n", numbers.iter().map(|number| format!("{number} ")).collect::<String>());
+                fields["valuation"] = numbers.into();
+            }
+            None => {}
+        }
+        let text = if self.format == Format::Json { format!("{fields}\n") } else { lines };
+        output::tolerate_closed_pipe(output::write(None, |out| Ok(out.write_all(text.as_bytes())?)))
+    }
+}
