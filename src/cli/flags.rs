@@ -63,7 +63,13 @@ fn absolute_iri(text: &str) -> Result<String, String> {
 impl SchemaInput {
     fn request(&self, session: &Session) -> Request {
         let cancel = session.cancel.clone();
-        let options = rdf::Options { format: None, base: self.base.clone(), lenient: self.lenient, cancel };
+        let options = rdf::Options {
+            format: None,
+            base: self.base.clone(),
+            lenient: self.lenient,
+            cancel,
+            progress: Default::default(),
+        };
         let (schemas, maps) = (self.schema.clone(), self.map.clone());
         Request { schemas, data: Vec::new(), maps, options, strict: session.common.strict }
     }

@@ -2,46 +2,83 @@
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 
 #[derive(Debug, Default)]
 pub(crate) struct Interner {
     text: String,
     ends: Vec<usize>,
-    table: HashTable<u32>,
+    table: HashTable<Entry>,
     hasher: RandomState,
 }
 
+/// The hash is kept, so that the table can grow without visiting the text.
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    id: u32,
+    hash: u32,
+}
+
+/// The table takes its tag from the top bits and its slot from the bottom ones.
 #[inline]
-fn slice<'a>(text: &'a str, ends: &[usize], id: u32) -> &'a str {
-    let start = id.checked_sub(1).map_or(0, |previous| ends[previous as usize]);
-    &text[start..ends[id as usize]]
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Interner {
+    pub(crate) fn with_capacity(strings: usize) -> Self {
+        Self { ends: Vec::with_capacity(strings), table: HashTable::with_capacity(strings), ..Self::default() }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
 
     #[inline]
+    fn span(&self, id: u32) -> std::ops::Range<usize> {
+        id.checked_sub(1).map_or(0, |previous| self.ends[previous as usize])..self.ends[id as usize]
+    }
+
+    #[inline]
     pub(crate) fn get(&self, id: u32) -> &str {
-        slice(&self.text, &self.ends, id)
+        &self.text[self.span(id)]
+    }
+
+    #[inline]
+    fn hash(&self, key: &str) -> u32 {
+        let mut hasher = self.hasher.build_hasher();
+        hasher.write(key.as_bytes());
+        hasher.finish() as u32
+    }
+
+    #[inline]
+    fn find_hashed(&self, key: &str, hash: u32) -> Option<u32> {
+        let is_key = |entry: &Entry| entry.hash == hash && &self.text.as_bytes()[self.span(entry.id)] == key.as_bytes();
+        self.table.find(widen(hash), is_key).map(|entry| entry.id)
+    }
+
+    fn push(&mut self, key: &str, hash: u32) -> u32 {
+        let id = self.ends.len() as u32;
+        self.text.push_str(key);
+        self.ends.push(self.text.len());
+        self.table.insert_unique(widen(hash), Entry { id, hash }, |entry| widen(entry.hash));
+        id
     }
 
     pub(crate) fn find(&self, key: &str) -> Option<u32> {
-        self.table.find(self.hasher.hash_one(key), |&id| self.get(id) == key).copied()
+        self.find_hashed(key, self.hash(key))
     }
 
+    #[inline]
     pub(crate) fn intern(&mut self, key: &str) -> u32 {
-        let Self { text, ends, table, hasher } = self;
-        let hash = hasher.hash_one(key);
-        if let Some(&id) = table.find(hash, |&id| slice(text, ends, id) == key) {
-            return id;
-        }
-        let id = ends.len() as u32;
-        text.push_str(key);
-        ends.push(text.len());
-        table.insert_unique(hash, id, |&id| hasher.hash_one(slice(text, ends, id)));
-        id
+        let hash = self.hash(key);
+        self.find_hashed(key, hash).unwrap_or_else(|| self.push(key, hash))
+    }
+
+    /// Like [`Self::intern`], but a new string must first pass a check.
+    #[inline]
+    pub(crate) fn intern_if(&mut self, key: &str, check: impl FnOnce() -> bool) -> Option<u32> {
+        let hash = self.hash(key);
+        self.find_hashed(key, hash).or_else(|| check().then(|| self.push(key, hash)))
     }
 }

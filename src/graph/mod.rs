@@ -9,7 +9,7 @@ mod term;
 pub(crate) use adjacency::Edges;
 pub(crate) use domain::Domain;
 pub(crate) use interner::Interner;
-pub(crate) use term::{LiteralView, TermView, term_text};
+pub(crate) use term::{LiteralView, TermView, needs_escape, push_escaped, term_text};
 
 use adjacency::Adjacency;
 use oxrdf::{NamedNodeRef, TermRef, TripleRef};

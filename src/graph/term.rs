@@ -6,7 +6,42 @@ use std::borrow::Cow;
 
 /// The canonical N-Triples text of a term.
 pub(crate) fn term_text(term: TermRef<'_>) -> String {
-    term.to_string()
+    match term {
+        TermRef::NamedNode(iri) => ["<", iri.as_str(), ">"].concat(),
+        TermRef::BlankNode(node) => ["_:", node.as_str()].concat(),
+        TermRef::Literal(literal) => {
+            let mut text = String::with_capacity(literal.value().len() + 64);
+            text.push('"');
+            literal.value().chars().for_each(|c| push_escaped(&mut text, c));
+            match literal.language() {
+                Some(language) => text.extend(["\"@", language]),
+                None if literal.datatype() == xsd::STRING => text.push('"'),
+                None => text.extend(["\"^^<", literal.datatype().as_str(), ">"]),
+            }
+            text
+        }
+    }
+}
+
+/// Whether this byte may start a character that [`push_escaped`] escapes.
+#[inline]
+pub(crate) fn needs_escape(byte: u8) -> bool {
+    matches!(byte, ..0x20 | b'"' | b'\\' | 0x7F | 0xEF)
+}
+
+/// Appends one character of a string in its canonical spelling.
+#[inline]
+pub(crate) fn push_escaped(text: &mut String, c: char) {
+    match c {
+        '\u{8}' => text.push_str("\\b"),
+        '\t' => text.push_str("\\t"),
+        '\n' => text.push_str("\\n"),
+        '\u{c}' => text.push_str("\\f"),
+        '\r' => text.push_str("\\r"),
+        '"' | '\\' => text.extend(['\\', c]),
+        ..'\u{20}' | '\u{7F}' | '\u{FFFE}' | '\u{FFFF}' => text.push_str(&format!("\\u{:04X}", u32::from(c))),
+        _ => text.push(c),
+    }
 }
 
 /// The parts of a stored term.
@@ -106,6 +141,7 @@ mod tests {
             Literal::new_typed_literal(&awkward, xsd::INTEGER).into(),
         ];
         for term in terms {
+            assert_eq!(term_text(term.as_ref()), term.to_string());
             assert_eq!(TermView::of(&term_text(term.as_ref())).to_term(), term);
         }
     }

@@ -2,15 +2,18 @@
 //! provisional id, counted down from the top, until all labels that are kept as written are known.
 
 use super::Document;
+use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphBuilder, IdTriple, NodeId, PredicateId};
 use crate::schema::Prefixes;
 use foldhash::HashMap;
 use std::ops::Range;
 
+const MAX_SIZE: usize = 2_000_000_000;
+
 #[derive(Debug, Default)]
 pub(crate) struct Collector {
     pub(super) builder: GraphBuilder,
-    pub(super) prefixes: Prefixes,
+    prefixes: Prefixes,
     /// Whether the labels of the current file are kept whatever else is read.
     keeps_labels: bool,
     /// What anonymous nodes are called, before their number.
@@ -63,6 +66,24 @@ impl Collector {
 
     pub(super) fn predicate(&mut self, iri: &str) -> PredicateId {
         PredicateId(self.builder.predicates.intern(iri))
+    }
+
+    /// Fails if that many more triples, each with two new nodes, could exhaust the ids.
+    pub(super) fn make_room(&self, triples: usize) -> Result<()> {
+        let nodes = self.builder.nodes.len() + self.provisional.len() + 2 * triples;
+        if nodes.max(self.triple_count() + triples) > MAX_SIZE {
+            return Err(Error::refused("the graph is past the limit of two billion triples or nodes"));
+        }
+        Ok(())
+    }
+
+    /// Notes the prefixes that are still free.
+    pub(super) fn declare<'a>(&mut self, prefixes: impl Iterator<Item = (&'a str, &'a str)>) {
+        for (prefix, namespace) in prefixes {
+            if self.prefixes.namespace(prefix).is_none() {
+                self.prefixes.insert(prefix, namespace);
+            }
+        }
     }
 
     pub(super) fn end_file(&mut self) {

@@ -6,6 +6,7 @@
 mod collector;
 mod format;
 mod general;
+mod scan;
 
 pub use format::RdfFormat;
 
@@ -16,6 +17,8 @@ use crate::graph::Graph;
 use crate::schema::Prefixes;
 pub(crate) use collector::Collector;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// How to read RDF files.
 #[derive(Clone, Debug, Default)]
@@ -27,9 +30,17 @@ pub(crate) struct Options {
     /// Accept IRIs and language tags that are not quite valid.
     pub(crate) lenient: bool,
     pub(crate) cancel: Cancel,
+    /// Counts the bytes of the files as they are read.
+    pub(crate) progress: Arc<AtomicU64>,
 }
 
 impl Options {
+    /// Called between blocks. Fails if the work was cancelled.
+    fn report_progress(&self, stream: &mut Stream) -> Result<()> {
+        self.progress.fetch_add(stream.take_progress(), Ordering::Relaxed);
+        self.cancel.check()
+    }
+
     pub(crate) fn base_of(&self, path: &Path) -> String {
         self.base.clone().unwrap_or_else(|| text::file_url(path))
     }
@@ -77,11 +88,23 @@ impl Collector {
             Some(format) => format,
             None => RdfFormat::sniff(stream.peek()?),
         };
-        let parser = oxrdfio::RdfParser::from_format(format.parser_format())
-            .with_base_iri(base)
+        let base = oxiri::Iri::parse(base.to_owned())
             .map_err(|error| Error::input(format!("the base <{base}> is not an absolute IRI: {error}")))?;
-        general::read(self, &mut stream, parser, options)?;
+        let (context, unfinished) = match format {
+            RdfFormat::RdfXml | RdfFormat::JsonLd => (scan::Context::new(base), true),
+            _ => scan::read(self, &mut stream, format, scan::Context::new(base), options)?,
+        };
+        if unfinished {
+            general::read(self, &mut stream, format, &context, options)?;
+        }
+        self.declare(context.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())));
         self.end_file();
         Ok(())
     }
+}
+
+/// What even lenient reading asks of an IRI. With one of these marks inside, a bracket is missing,
+/// and what follows would be swallowed.
+fn is_tolerable_iri(iri: &str) -> bool {
+    !iri.bytes().any(|byte| matches!(byte, b'<' | b'>' | b'\n' | b'\r'))
 }

@@ -19,6 +19,7 @@ pub(super) struct Bytes {
     gzipped: bool,
     consumed: Arc<AtomicU64>,
     produced: u64,
+    reported: u64,
 }
 
 struct Counted<R>(R, Arc<AtomicU64>);
@@ -43,10 +44,15 @@ impl Bytes {
         } else {
             Box::new(whole)
         };
-        Ok(Self { reader, gzipped, consumed, produced: 0 })
+        Ok(Self { reader, gzipped, consumed, produced: 0, reported: 0 })
     }
 
-    pub(super) fn consumed(&self) -> u64 {
+    pub(super) fn take_progress(&mut self) -> u64 {
+        let consumed = self.consumed();
+        consumed - std::mem::replace(&mut self.reported, consumed)
+    }
+
+    fn consumed(&self) -> u64 {
         if self.gzipped { self.consumed.load(Ordering::Relaxed) } else { self.produced }
     }
 

@@ -8,6 +8,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::source::{Location, Source};
 use bytes::Bytes;
 use encoding::Encoding;
+use std::collections::VecDeque;
 use std::fmt::Write as _;
 use std::fs::File;
 use std::io::{self, Read};
@@ -18,7 +19,7 @@ use std::sync::Arc;
 const MAX_TEXT: usize = 1 << 30;
 
 /// How many bytes are read at a time. Encoding and line ends are told from the first read.
-const READ_SIZE: usize = 1 << 19;
+const BLOCK_SIZE: usize = 1 << 19;
 
 /// The whole text of a file, or of standard input for `-`.
 pub(crate) fn read(path: &Path) -> Result<Arc<Source>> {
@@ -95,7 +96,9 @@ pub(crate) struct Stream {
     pending: Vec<u8>,
     exhausted: bool,
     next_line: u64,
-    peeked: Option<Block>,
+    block_size: usize,
+    /// Blocks that were put back, to be read first.
+    returned: VecDeque<Block>,
 }
 
 impl Stream {
@@ -107,33 +110,58 @@ impl Stream {
     }
 
     pub(crate) fn new(name: String, reader: impl Read + Send + 'static) -> Result<Self> {
+        Self::with_block_size(name, reader, BLOCK_SIZE)
+    }
+
+    pub(crate) fn with_block_size(name: String, reader: impl Read + Send + 'static, block_size: usize) -> Result<Self> {
         let mut bytes = Bytes::new(Box::new(reader)).map_err(|error| unreadable(&name, &error))?;
         let mut undecoded = Vec::new();
-        let exhausted = bytes.fill(&mut undecoded, READ_SIZE).map_err(|error| error.located(Location::file(&name)))?;
+        let exhausted = bytes.fill(&mut undecoded, block_size).map_err(|error| error.located(Location::file(&name)))?;
         let encoding = Encoding::detect(&mut undecoded).map_err(|error| error.located(Location::file(&name)))?;
         let (line_ends, pending) = (LineEnds::Kept, Vec::new());
-        let mut stream =
-            Self { name, bytes, encoding, line_ends, undecoded, pending, exhausted, next_line: 1, peeked: None };
+        let mut stream = Self {
+            name,
+            bytes,
+            encoding,
+            line_ends,
+            undecoded,
+            pending,
+            exhausted,
+            next_line: 1,
+            block_size,
+            returned: VecDeque::new(),
+        };
         stream.decode()?;
         encoding::erase_xml_declaration(&mut stream.pending);
         stream.line_ends = LineEnds::of(&stream.pending);
         Ok(stream)
     }
 
-    /// How many bytes of the file have been read, before any decompression.
-    pub(crate) fn position(&self) -> u64 {
-        self.bytes.consumed()
+    /// How many bytes of the file, before any decompression, have been read since the last call.
+    pub(crate) fn take_progress(&mut self) -> u64 {
+        self.bytes.take_progress()
     }
 
     /// The next block, which stays to be read.
     pub(crate) fn peek(&mut self) -> Result<&str> {
-        self.peeked = self.next_block()?;
-        Ok(self.peeked.as_ref().map_or("", |block| &block.text))
+        let next = self.next_block()?;
+        self.put_back(next);
+        Ok(self.returned.front().map_or("", |block| &block.text))
+    }
+
+    /// Makes these blocks, in this order, the next to be read.
+    pub(crate) fn put_back(&mut self, blocks: impl IntoIterator<Item = Block>) {
+        self.returned = blocks.into_iter().chain(self.returned.drain(..)).collect();
+    }
+
+    /// The number of the line that the next block starts with.
+    pub(crate) fn next_line(&self) -> u64 {
+        self.returned.front().map_or(self.next_line, |block| block.first_line)
     }
 
     pub(crate) fn next_block(&mut self) -> Result<Option<Block>> {
-        if self.peeked.is_some() {
-            return Ok(self.peeked.take());
+        if let Some(block) = self.returned.pop_front() {
+            return Ok(Some(block));
         }
         let end = self.read_lines()?;
         if end == 0 {
@@ -181,7 +209,7 @@ impl Stream {
                 return Err(Error::refused("the line is longer than 1 GiB").located(self.place_after(&[])));
             }
             let target = if self.encoding == Encoding::Utf8 { &mut self.pending } else { &mut self.undecoded };
-            let filled = self.bytes.fill(target, READ_SIZE);
+            let filled = self.bytes.fill(target, self.block_size);
             self.exhausted = filled.map_err(|error| error.located(Location::file(&self.name)))?;
             self.decode()?;
         }

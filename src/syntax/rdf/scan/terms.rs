@@ -1,0 +1,352 @@
+//! Tokens into canonical N-Triples text. A table holds only what has been checked, so each distinct
+//! IRI of a block is checked once, and text that is canonical already is looked up where it lies.
+
+use super::{Context, Dialect, Local};
+use crate::graph::{Interner, needs_escape, push_escaped};
+use crate::syntax::rdf::is_tolerable_iri;
+use oxiri::Iri;
+use oxrdf::vocab::{rdf, xsd};
+use std::sync::Arc;
+
+#[derive(Clone, Copy)]
+pub(super) enum Table {
+    Nodes,
+    Predicates,
+    /// Datatypes, language tags, namespaces and graph names, which are not nodes for being mentioned.
+    Others,
+}
+
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    pub(super) at: usize,
+    pub(super) line_based: bool,
+    lenient: bool,
+    pub(super) context: Arc<Context>,
+    pub(super) tables: [Interner; 3],
+    iri: String,
+    literal: String,
+}
+
+/// An IRI without its brackets.
+pub(super) fn bare(bracketed: &str) -> &str {
+    &bracketed[1..bracketed.len() - 1]
+}
+
+impl<'a> Lexer<'a> {
+    pub(super) fn new(text: &'a str, dialect: Dialect, context: Arc<Context>) -> Self {
+        let line_based = dialect.is_line_based();
+        let tables = [Interner::with_capacity(text.len().min(1 << 20) / 100), Interner::default(), Interner::default()];
+        let (iri, literal) = Default::default();
+        Self { text, at: 0, line_based, lenient: dialect.lenient, context, tables, iri, literal }
+    }
+
+    #[inline]
+    fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.at..]
+    }
+
+    #[inline]
+    pub(super) fn peek(&self) -> Option<u8> {
+        self.text.as_bytes().get(self.at).copied()
+    }
+
+    #[inline]
+    pub(super) fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == Some(byte);
+        self.at += usize::from(found);
+        found
+    }
+
+    #[inline]
+    fn take_while(&mut self, belongs: impl Fn(u8) -> bool) -> &'a str {
+        let start = self.at;
+        self.at += self.rest().iter().take_while(|&&byte| belongs(byte)).count();
+        &self.text[start..self.at]
+    }
+
+    /// A full stop that does not start a number.
+    pub(super) fn full_stop(&mut self) -> bool {
+        !self.rest().get(1).is_some_and(u8::is_ascii_digit) && self.eat(b'.')
+    }
+
+    #[inline]
+    pub(super) fn skip_blanks(&mut self) {
+        while matches!(self.peek(), Some(b' ' | b'\t')) {
+            self.at += 1;
+        }
+    }
+
+    /// Skips blanks, line ends and comments.
+    #[inline]
+    pub(super) fn skip_space(&mut self) {
+        loop {
+            match self.peek() {
+                Some(b' ' | b'\t' | b'\n' | b'\r') => self.at += 1,
+                Some(b'#') => self.at += memchr::memchr2(b'\n', b'\r', self.rest()).unwrap_or(self.rest().len()),
+                _ => return,
+            }
+        }
+    }
+
+    pub(super) fn intern(&mut self, table: Table, text: &str) -> Local {
+        self.tables[table as usize].intern(text)
+    }
+
+    /// The run of name characters ahead, without final dots.
+    #[inline]
+    fn name_ahead(&self) -> &'a str {
+        let rest = &self.text[self.at..];
+        rest[..rest.find(|c| !is_name_character(c) && c != '.').unwrap_or(rest.len())].trim_end_matches('.')
+    }
+
+    /// The word ahead, unless it is the prefix of a name.
+    pub(super) fn keyword_ahead(&self) -> &'a str {
+        let word = self.name_ahead();
+        if self.rest()[word.len()..].iter().find(|&&byte| byte != b'.') == Some(&b':') { "" } else { word }
+    }
+
+    /// A prefix, and the colon after it.
+    pub(super) fn prefix(&mut self) -> Option<&'a str> {
+        let prefix = self.name_ahead();
+        self.at += prefix.len();
+        (prefix.chars().next().is_none_or(is_letter) && self.eat(b':')).then_some(prefix)
+    }
+
+    /// An IRI or a labelled blank node.
+    #[inline]
+    pub(super) fn resource(&mut self, table: Table) -> Option<Local> {
+        if !self.rest().starts_with(b"_:") {
+            return self.iri(table);
+        }
+        let start = self.at;
+        self.at += 2;
+        let label = self.name_ahead();
+        self.at += label.len();
+        label.starts_with(starts_local_name).then(|| self.intern(table, &self.text[start..self.at]))
+    }
+
+    #[inline]
+    pub(super) fn iri(&mut self, table: Table) -> Option<Local> {
+        if self.peek()? != b'<' {
+            return self.prefixed_name(table);
+        }
+        let start = self.at;
+        self.at += memchr::memchr(b'>', self.rest())? + 1;
+        let written = &self.text[start..self.at];
+        let plain = self.tables[table as usize].intern_if(written, || is_plain_web_iri(bare(written)));
+        plain.or_else(|| self.unusual_iri(table, bare(written)))
+    }
+
+    fn unusual_iri(&mut self, table: Table, mut written: &str) -> Option<Local> {
+        let mut unescaped = String::new();
+        while let Some((before, escape)) = written.split_once('\\') {
+            let (c, length) = unicode_escape(escape)?;
+            unescaped.extend(before.chars().chain([c]));
+            written = &escape[length..];
+        }
+        unescaped.push_str(written);
+        let iri = match (self.line_based, self.lenient) {
+            (true, true) => unescaped,
+            (true, false) => Iri::parse(unescaped).ok()?.into_inner(),
+            (false, true) => self.context.base.resolve_unchecked(&unescaped).into_inner(),
+            (false, false) => self.context.base.resolve(&unescaped).ok()?.into_inner(),
+        };
+        // With a backslash, the stored text would be mistaken for the same text as written.
+        (is_tolerable_iri(&iri) && !iri.contains('\\')).then(|| self.intern(table, &format!("<{iri}>")))
+    }
+
+    fn prefixed_name(&mut self, table: Table) -> Option<Local> {
+        let prefix = (!self.line_based).then(|| self.prefix())??;
+        self.iri.clear();
+        self.iri.push('<');
+        self.iri.push_str(self.context.prefixes.get(prefix)?);
+        self.local_name()?;
+        self.iri.push('>');
+        let iri = bare(&self.iri);
+        self.tables[table as usize].intern_if(&self.iri, || is_plain_web_iri(iri) || Iri::parse(iri).is_ok())
+    }
+
+    /// Appends the local part of a prefixed name to `iri`.
+    fn local_name(&mut self) -> Option<()> {
+        if !self.text[self.at..].starts_with(|c| starts_local_name(c) || matches!(c, ':' | '%' | '\\')) {
+            return Some(());
+        }
+        loop {
+            let rest = &self.text[self.at..];
+            let run = &rest[..rest.find(|c| !is_name_character(c) && c != '.' && c != ':').unwrap_or(rest.len())];
+            let (run, escape, length) = match rest.as_bytes()[run.len()..] {
+                [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => {
+                    (run, &rest[run.len()..run.len() + 3], 3)
+                }
+                [b'\\', mark, ..] if b"_~.-!$&'()*+,;=/?#@%".contains(&mark) => {
+                    (run, &rest[run.len() + 1..run.len() + 2], 2)
+                }
+                [b'%' | b'\\', ..] => return None,
+                _ => (run.trim_end_matches('.'), "", 0),
+            };
+            self.iri.push_str(run);
+            self.iri.push_str(escape);
+            self.at += run.len() + length;
+            if length == 0 {
+                return Some(());
+            }
+        }
+    }
+
+    /// A string with its language or datatype.
+    pub(super) fn literal(&mut self) -> Option<Local> {
+        self.string()?;
+        if !self.line_based {
+            self.skip_space();
+        }
+        if self.eat(b'@') {
+            let tag = self.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+            self.tables[Table::Others as usize].intern_if(tag, || is_language_tag(tag))?;
+            self.literal.push('@');
+            self.literal.extend(tag.chars().map(|c| c.to_ascii_lowercase()));
+        } else if self.rest().starts_with(b"^^") {
+            self.at += 2;
+            if !self.line_based {
+                self.skip_space();
+            }
+            let datatype = self.iri(Table::Others)?;
+            let datatype = self.tables[Table::Others as usize].get(datatype);
+            if bare(datatype) == rdf::LANG_STRING.as_str() {
+                return None;
+            } else if bare(datatype) != xsd::STRING.as_str() {
+                self.literal.extend(["^^", datatype]);
+            }
+        }
+        Some(self.tables[Table::Nodes as usize].intern(&self.literal))
+    }
+
+    /// Puts the string ahead into `literal`, with its quotes.
+    fn string(&mut self) -> Option<()> {
+        let quote = self.peek()?;
+        let long = !self.line_based && self.rest().starts_with(&[quote; 3]);
+        let delimiter = &[quote; 3][..if long { 3 } else { 1 }];
+        self.at += delimiter.len();
+        self.literal.clear();
+        self.literal.push('"');
+        loop {
+            let plain = self.take_while(|byte| byte != quote && !needs_escape(byte));
+            self.literal.push_str(plain);
+            if self.rest().starts_with(delimiter) {
+                self.at += delimiter.len();
+                self.literal.push('"');
+                return Some(());
+            }
+            let (c, length) = match self.text[self.at..].chars().next()? {
+                '\n' | '\r' if !long => return None,
+                '\\' => string_escape(&self.text[self.at + 1..]).map(|(c, length)| (c, length + 1))?,
+                c => (c, c.len_utf8()),
+            };
+            push_escaped(&mut self.literal, c);
+            self.at += length;
+        }
+    }
+
+    pub(super) fn number(&mut self) -> Option<Local> {
+        let start = self.at;
+        let _ = self.eat(b'+') || self.eat(b'-');
+        let mut digits = self.digits();
+        let mut datatype = xsd::INTEGER;
+        if matches!(self.rest(), [b'.', b'0'..=b'9' | b'e' | b'E', ..]) {
+            self.at += 1;
+            digits += self.digits();
+            datatype = xsd::DECIMAL;
+        }
+        if self.eat(b'e') || self.eat(b'E') {
+            let _ = self.eat(b'+') || self.eat(b'-');
+            digits = digits.min(self.digits());
+            datatype = xsd::DOUBLE;
+        }
+        (digits > 0).then(|| self.typed(start, datatype.as_str()))
+    }
+
+    fn digits(&mut self) -> usize {
+        self.take_while(|byte| byte.is_ascii_digit()).len()
+    }
+
+    pub(super) fn boolean(&mut self) -> Local {
+        let start = self.at;
+        self.at += self.keyword_ahead().len();
+        self.typed(start, xsd::BOOLEAN.as_str())
+    }
+
+    /// The literal whose lexical form was just read, from `start` on.
+    fn typed(&mut self, start: usize, datatype: &str) -> Local {
+        self.literal.clear();
+        self.literal.extend(["\"", &self.text[start..self.at], "\"^^<", datatype, ">"]);
+        self.tables[Table::Nodes as usize].intern(&self.literal)
+    }
+}
+
+/// Recognises the commonest valid IRIs at a glance. `false` says nothing.
+fn is_plain_web_iri(iri: &str) -> bool {
+    const IN_PATH: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0);
+        while byte < 128 {
+            table[byte as usize] =
+                matches!(byte, b'!' | b'$' | b'&'..=b';' | b'=' | b'?'..=b'Z' | b'_' | b'a'..=b'z' | b'~');
+            byte += 1;
+        }
+        table
+    };
+    let Some(rest) = iri.strip_prefix("http://").or_else(|| iri.strip_prefix("https://")) else { return false };
+    let host = rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'-').count();
+    let path = &rest.as_bytes()[host..];
+    let mut others = path.iter().filter(|&&byte| !IN_PATH[byte as usize]);
+    matches!(path.first(), None | Some(b'/' | b'#'))
+        && matches!((others.next(), others.next()), (None | Some(b'#'), None))
+}
+
+fn is_language_tag(tag: &str) -> bool {
+    let first = tag.split('-').next().unwrap_or(tag);
+    first.bytes().all(|byte| byte.is_ascii_alphabetic()) && oxrdf::Literal::new_language_tagged_literal("", tag).is_ok()
+}
+
+/// The character that follows a backslash in a string, and how many bytes spell it.
+fn string_escape(text: &str) -> Option<(char, usize)> {
+    let c = match text.as_bytes().first()? {
+        b't' => '\t',
+        b'b' => '\u{8}',
+        b'n' => '\n',
+        b'r' => '\r',
+        b'f' => '\u{c}',
+        &mark @ (b'"' | b'\'' | b'\\') => char::from(mark),
+        _ => return unicode_escape(text),
+    };
+    Some((c, 1))
+}
+
+fn unicode_escape(text: &str) -> Option<(char, usize)> {
+    let length = match text.as_bytes().first()? {
+        b'u' => 5,
+        b'U' => 9,
+        _ => return None,
+    };
+    let code = text.get(1..length)?.chars().try_fold(0_u32, |code, digit| Some(code << 4 | digit.to_digit(16)?))?;
+    Some((char::from_u32(code)?, length))
+}
+
+/// Turtle's `PN_CHARS_BASE`.
+#[inline]
+fn is_letter(c: char) -> bool {
+    c.is_ascii_alphabetic()
+        || !c.is_ascii()
+            && matches!(c, '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}'
+            | '\u{37F}'..='\u{1FFF}' | '\u{200C}' | '\u{200D}' | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}'
+            | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
+}
+
+#[inline]
+fn starts_local_name(c: char) -> bool {
+    is_letter(c) || c.is_ascii_digit() || c == '_'
+}
+
+/// Turtle's `PN_CHARS`.
+#[inline]
+fn is_name_character(c: char) -> bool {
+    starts_local_name(c) || matches!(c, '-' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
+}
