@@ -10,11 +10,13 @@ mod generate;
 mod graph;
 mod probe;
 mod reduce;
+mod report;
 mod rng;
 mod sat;
 mod schema;
 mod solve;
 mod source;
+mod sparql;
 mod stack;
 mod syntax;
 #[cfg(test)]

@@ -5,11 +5,13 @@ use super::output::tolerate_closed_pipe;
 use super::watchdog::Unknown;
 use super::{Session, Status};
 use crate::error::Result;
+use crate::report::{self, Allowance};
 use crate::schema::Instance;
-use crate::solve::{self, Semantics};
+use crate::solve::{Outcome, Semantics};
 use clap::{Args, ValueEnum};
-use std::io::Write;
 use std::time::Instant;
+
+const SHOWN: usize = 20;
 
 /// Decide whether a graph conforms to a schema
 #[derive(Args)]
@@ -27,6 +29,15 @@ pub(super) struct Validate {
     /// Print nothing, and compute only the verdict for the exit status
     #[arg(short, long)]
     quiet: bool,
+    /// List every failing node and result in the text report, not only the first 20 of each
+    #[arg(long)]
+    show_all: bool,
+    /// Report results of severity sh:Warning and sh:Info, but do not count them against conformance
+    #[arg(long, alias = "allow-warning")]
+    allow_warnings: bool,
+    /// Report results of severity sh:Info, but do not count them against conformance
+    #[arg(long, alias = "allow-info")]
+    allow_infos: bool,
     #[command(flatten)]
     search: Search,
 }
@@ -51,14 +62,38 @@ impl Validate {
         self.prepare_for_unknown(session, Some(semantics));
         let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
         let Some(mut output) = output else {
-            return Ok(solve::verdict(&instance, semantics, &settings, &mut session.stats)?.into());
+            return Ok(report::verdict(&instance, self.allowance(), semantics, &settings, &mut session.stats)?.into());
         };
-        let outcome = solve::validate(&instance, semantics, &settings, &mut session.stats)?;
-        let start = Instant::now();
-        let written = writeln!(output, "{}", outcome.verdict).map_err(Into::into);
-        tolerate_closed_pipe(written.and_then(|()| output.finish()))?;
+        let options = self.report_options(semantics, session);
+        let write = |instance: &Instance<'_>, outcome: &mut Outcome<'_>| {
+            let start = Instant::now();
+            let written = report::write(&options, instance, outcome, &mut output);
+            tolerate_closed_pipe(written.and_then(|()| output.finish()))?;
+            Ok((outcome.verdict, start))
+        };
+        let (verdict, start) =
+            report::validate(&instance, options.allowance, semantics, &settings, &mut session.stats, write)?;
         session.stats.phase("report", start);
-        Ok(outcome.verdict.into())
+        Ok(verdict.into())
+    }
+
+    fn allowance(&self) -> Allowance {
+        match (self.allow_warnings, self.allow_infos) {
+            (true, _) => Allowance::Warnings,
+            (false, true) => Allowance::Infos,
+            (false, false) => Allowance::Nothing,
+        }
+    }
+
+    fn report_options(&self, semantics: Semantics, session: &Session) -> report::Options {
+        let format = match self.format {
+            ReportFormat::Text => report::Format::Text,
+            ReportFormat::Json => report::Format::Json,
+            ReportFormat::Turtle => report::Format::Turtle,
+            ReportFormat::Shapemap => report::Format::ShapeMap,
+        };
+        let shown = if self.show_all { usize::MAX } else { SHOWN };
+        report::Options { format, semantics, allowance: self.allowance(), shown, cancel: session.cancel.clone() }
     }
 
     /// The default semantics is not known until the schema has been read.

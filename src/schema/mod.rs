@@ -5,6 +5,8 @@
 
 mod instance;
 mod name;
+pub(crate) mod outline;
+mod path_text;
 mod shape;
 mod strata;
 pub(crate) mod value;
@@ -75,6 +77,7 @@ pub(crate) struct Schema {
     pub(crate) language: Language,
     pub(crate) prefixes: Prefixes,
     pub(crate) warnings: Vec<Warning>,
+    pub(crate) outlines: outline::Outlines,
     /// Recorded with each shape that is added. A reader moves it along as it goes.
     pub(crate) cursor: Origin,
 }

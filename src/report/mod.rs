@@ -1,0 +1,92 @@
+//! The answer to `validate`, for people and for programs. Reports are written as they are worked out.
+
+mod allowance;
+mod findings;
+mod json;
+mod reasons;
+mod text;
+mod turtle;
+
+pub(crate) use allowance::{Allowance, validate, verdict};
+
+use crate::control::Cancel;
+use crate::error::{Error, Result};
+use crate::schema::{Instance, Pair};
+use crate::solve::{Method, Outcome, Semantics, Verdict};
+use findings::{Detail, Examiner};
+use std::io::Write;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Text,
+    Json,
+    Turtle,
+    ShapeMap,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    pub(crate) format: Format,
+    pub(crate) semantics: Semantics,
+    pub(crate) allowance: Allowance,
+    /// How many failing nodes of one shape, and how many results of one node, the text form shows.
+    pub(crate) shown: usize,
+    pub(crate) cancel: Cancel,
+}
+
+pub(crate) fn write(
+    options: &Options,
+    instance: &Instance<'_>,
+    outcome: &mut Outcome<'_>,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let examiner = Examiner::new(instance, &options.cancel);
+    let mut report = Report { options, instance, outcome, examiner };
+    match options.format {
+        Format::Text => text::write(&mut report, out),
+        Format::Json => json::write(&mut report, out),
+        Format::Turtle => turtle::write(&mut report, out),
+        Format::ShapeMap => Err(Error::refused("result shape maps are not built yet")),
+    }
+}
+
+/// What every form of report is written from.
+struct Report<'r, 'o> {
+    options: &'r Options,
+    instance: &'r Instance<'r>,
+    outcome: &'r mut Outcome<'o>,
+    examiner: Examiner<'r>,
+}
+
+impl<'r> Report<'r, '_> {
+    /// An entry of the outcome's violations, with what is at fault there.
+    fn examine(&mut self, violation: usize) -> Result<(Pair, Detail<'r>)> {
+        let pair = self.outcome.violations[violation];
+        Ok((pair, self.examiner.examine(self.outcome.witness(Some(violation))?, pair)?))
+    }
+
+    /// Whether a failing pair leaves the verdict alone.
+    fn allows(&self, detail: &Detail<'_>) -> bool {
+        self.outcome.verdict == Verdict::Conforms || self.options.allowance.covers(detail)
+    }
+
+    fn method(&self) -> &'static str {
+        match self.outcome.method {
+            Method::Fixpoint => "fixpoint",
+            Method::Search => "search",
+        }
+    }
+
+    /// What a reader must know besides the verdict and the violations.
+    fn caveat(&self) -> Option<&'static str> {
+        if !self.outcome.consistent {
+            Some("no correct assignment exists: on this graph the shapes contradict themselves, whatever the targets")
+        } else if self.instance.schema.targets.is_empty() {
+            Some("the schema has no targets, so no node was checked")
+        } else if self.outcome.targets.is_empty() {
+            Some("the targets select no node of this graph, so no node was checked")
+        } else {
+            None
+        }
+    }
+}

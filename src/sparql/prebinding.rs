@@ -1,0 +1,191 @@
+//! Rewrites a query so that some of its variables take their values from outside.
+//!
+//! SHACL defines pre-binding as joining every basic pattern with one row of values. Here a pattern names
+//! a stand-in IRI instead, which the dataset reads as the value, and a pattern that an expression looks
+//! at is joined with a triple that binds the variable. So the optimiser knows what is bound, the rewriting
+//! is done once for all values, and a value may be a blank node.
+
+use crate::error::{Error, Result};
+use oxrdf::{NamedNode, Variable};
+use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
+use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
+use std::collections::BTreeSet;
+
+const STAND_IN: &str = "urn:x-shapesat:argument:";
+/// The dataset holds `x ITSELF x` for every term.
+pub(super) const ITSELF: &str = "urn:x-shapesat:itself";
+
+/// The place of the argument that an IRI stands in for.
+pub(super) fn argument_of(iri: &str) -> Option<usize> {
+    iri.strip_prefix(STAND_IN)?.parse().ok()
+}
+
+fn stand_in(place: usize) -> NamedNode {
+    NamedNode::new_unchecked(format!("{STAND_IN}{place}"))
+}
+
+/// Places of pre-bound variables.
+type Used = BTreeSet<usize>;
+
+pub(super) struct Prebinder<'a> {
+    pub(super) names: &'a [String],
+    pub(super) restricted: bool,
+}
+
+impl Prebinder<'_> {
+    /// Passes over the outermost projection, which unlike a subquery may drop variables.
+    pub(super) fn query(&self, pattern: &mut GraphPattern) -> Result<()> {
+        match pattern {
+            GraphPattern::Slice { inner, .. } | GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } => {
+                self.query(inner)
+            }
+            GraphPattern::Project { inner, .. } => self.pattern(inner),
+            _ => self.pattern(pattern),
+        }
+    }
+
+    fn place(&self, variable: &Variable) -> Option<usize> {
+        self.names.iter().position(|name| name == variable.as_str())
+    }
+
+    fn pattern(&self, pattern: &mut GraphPattern) -> Result<()> {
+        self.check(pattern)?;
+        let mut used = Used::new();
+        let inner = match pattern {
+            GraphPattern::Bgp { patterns } => {
+                for TriplePattern { subject, predicate, object } in patterns {
+                    self.term(subject);
+                    self.iri(predicate);
+                    self.term(object);
+                }
+                return Ok(());
+            }
+            GraphPattern::Path { subject, object, .. } => {
+                self.term(subject);
+                self.term(object);
+                return Ok(());
+            }
+            GraphPattern::Values { .. } => return Ok(()),
+            GraphPattern::Join { left, right }
+            | GraphPattern::Union { left, right }
+            | GraphPattern::Minus { left, right } => {
+                self.pattern(right)?;
+                left
+            }
+            GraphPattern::LeftJoin { left, right, expression } => {
+                self.pattern(right)?;
+                expression.iter_mut().try_for_each(|expression| self.expression(expression, &mut used))?;
+                left
+            }
+            GraphPattern::Filter { inner, expr: expression } | GraphPattern::Extend { inner, expression, .. } => {
+                self.expression(expression, &mut used)?;
+                inner
+            }
+            GraphPattern::OrderBy { inner, expression } => {
+                for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
+                    self.expression(key, &mut used)?;
+                }
+                inner
+            }
+            GraphPattern::Group { inner, aggregates, .. } => {
+                for (_, aggregate) in aggregates {
+                    if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
+                        self.expression(expr, &mut used)?;
+                    }
+                }
+                inner
+            }
+            GraphPattern::Graph { name, inner } => {
+                self.iri(name);
+                inner
+            }
+            GraphPattern::Project { inner, .. }
+            | GraphPattern::Distinct { inner }
+            | GraphPattern::Reduced { inner }
+            | GraphPattern::Slice { inner, .. } => inner,
+            _ => return Err(Error::refused("SERVICE is refused, since no query may reach the network; so is LATERAL")),
+        };
+        self.pattern(inner)?;
+        self.bind(&used, inner);
+        Ok(())
+    }
+
+    fn check(&self, pattern: &GraphPattern) -> Result<()> {
+        let cause = match pattern {
+            GraphPattern::Extend { variable, .. } if self.place(variable).is_some() => format!("assigns to {variable}"),
+            GraphPattern::Values { variables, .. }
+                if self.restricted || variables.iter().any(|v| self.place(v).is_some()) =>
+            {
+                "has VALUES".into()
+            }
+            GraphPattern::Minus { .. } if self.restricted => "has MINUS".into(),
+            GraphPattern::Project { variables, .. } if self.restricted => {
+                let optional = |name: &str| matches!(name, "shapesGraph" | "currentShape");
+                let projected = |name: &str| variables.iter().any(|variable| variable.as_str() == name);
+                match self.names.iter().find(|name| !optional(name) && !projected(name)) {
+                    Some(name) => format!("has a subquery that does not return ?{name}"),
+                    None => return Ok(()),
+                }
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::refused(format!("the SPARQL query {cause}, which SHACL forbids where variables are pre-bound")))
+    }
+
+    fn bind(&self, used: &Used, pattern: &mut GraphPattern) {
+        let triple = |&place: &usize| TriplePattern {
+            subject: stand_in(place).into(),
+            predicate: NamedNode::new_unchecked(ITSELF).into(),
+            object: Variable::new_unchecked(&self.names[place]).into(),
+        };
+        if !used.is_empty() {
+            let row = GraphPattern::Bgp { patterns: used.iter().map(triple).collect() };
+            *pattern = GraphPattern::Join { left: Box::new(row), right: Box::new(std::mem::take(pattern)) };
+        }
+    }
+
+    fn term(&self, term: &mut TermPattern) {
+        if let TermPattern::Variable(variable) = term
+            && let Some(place) = self.place(variable)
+        {
+            *term = stand_in(place).into();
+        }
+    }
+
+    fn iri(&self, iri: &mut NamedNodePattern) {
+        if let NamedNodePattern::Variable(variable) = iri
+            && let Some(place) = self.place(variable)
+        {
+            *iri = stand_in(place).into();
+        }
+    }
+
+    fn expression(&self, expression: &mut Expression, used: &mut Used) -> Result<()> {
+        use Expression::*;
+        let operands: Vec<&mut Expression> = match expression {
+            NamedNode(_) | Literal(_) => Vec::new(),
+            Variable(variable) | Bound(variable) => {
+                used.extend(self.place(variable));
+                Vec::new()
+            }
+            Exists(pattern) => return self.pattern(pattern),
+            UnaryPlus(one) | UnaryMinus(one) | Not(one) => vec![one],
+            Or(one, other)
+            | And(one, other)
+            | Equal(one, other)
+            | SameTerm(one, other)
+            | Greater(one, other)
+            | GreaterOrEqual(one, other)
+            | Less(one, other)
+            | LessOrEqual(one, other)
+            | Add(one, other)
+            | Subtract(one, other)
+            | Multiply(one, other)
+            | Divide(one, other) => vec![one, other],
+            If(condition, then, otherwise) => vec![condition, then, otherwise],
+            In(one, list) => list.iter_mut().chain([one.as_mut()]).collect(),
+            Coalesce(list) | FunctionCall(_, list) => list.iter_mut().collect(),
+        };
+        operands.into_iter().try_for_each(|operand| self.expression(operand, used))
+    }
+}
