@@ -4,6 +4,7 @@ pub(crate) mod dimacs;
 pub(crate) mod layout;
 pub(crate) mod load;
 pub(crate) mod rdf;
+pub(crate) mod shacl;
 pub(crate) mod shex;
 pub(crate) mod ssl;
 pub(crate) mod text;

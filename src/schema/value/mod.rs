@@ -93,6 +93,13 @@ pub(crate) fn view(term: &oxrdf::Term) -> TermView<'_> {
     }
 }
 
+/// The value of a non-negative literal of an integer datatype, or `u64::MAX` if it is larger.
+pub(crate) fn natural(term: &TermView<'_>) -> Option<u64> {
+    let TermView::Literal(literal) = term else { return None };
+    number::integer_range(lexical::xsd_name(literal.datatype)?)?;
+    digits(literal)?.saturated().min(u64::MAX.into()).try_into().ok()
+}
+
 fn literal_view(literal: &oxrdf::Literal) -> LiteralView<'_> {
     LiteralView { lexical: literal.value().into(), datatype: literal.datatype().as_str(), language: literal.language() }
 }

@@ -108,7 +108,7 @@ impl<'a> Digits<'a> {
         self.whole.len() + self.fraction.len()
     }
 
-    fn saturated(&self) -> i128 {
+    pub(super) fn saturated(&self) -> i128 {
         let size =
             self.whole.bytes().fold(0_i128, |n, digit| n.saturating_mul(10).saturating_add((digit - b'0').into()));
         if self.negative { -size } else { size }

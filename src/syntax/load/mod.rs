@@ -71,7 +71,8 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
         schema.prefixes = shapes.as_ref().map_or(&data.prefixes, |shapes| &shapes.prefixes).clone();
         let shapes = shapes.map_or_else(|| Arc::clone(&graph), |shapes| Arc::new(shapes.graph));
         let name = files.shacl.iter().map(|path| text::name(path)).collect::<Vec<_>>().join(", ");
-        read_shacl(&shapes, &name, &mut schema)?;
+        let documents: Vec<String> = files.shacl.iter().map(|path| request.options.base_of(path)).collect();
+        super::shacl::read(&shapes, &name, &documents, &mut schema)?;
     }
     schema.prefixes.merge(&data.prefixes);
     for map in &maps {
@@ -83,11 +84,6 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
 /// The sources are ShExC or ShExJ.
 fn read_shex(_sources: &[Based], _request: &Request, _schema: &mut Schema) -> Result<()> {
     Err(Error::refused("the ShEx reader is not built yet"))
-}
-
-/// `name` lists the files of the shapes graph, whose prefixes the schema already has.
-fn read_shacl(_shapes: &Arc<Graph>, _name: &str, _schema: &mut Schema) -> Result<()> {
-    Err(Error::refused("the SHACL reader is not built yet"))
 }
 
 fn read_map(_map: &Based, _schema: &mut Schema) -> Result<()> {

@@ -1,0 +1,126 @@
+//! Constraint components that a shapes graph declares itself, with SPARQL validators.
+
+use super::shapes_graph::ShapesGraph;
+use super::vocabulary::SH;
+use super::{Draft, Reader};
+use crate::error::{Error, Result};
+use crate::graph::{NodeId, PredicateId};
+use oxrdf::{NamedNode, Term, Variable};
+
+/// The values of parameters, by the names of their variables.
+pub(super) type Arguments = Vec<(String, Term)>;
+
+pub(super) struct Component {
+    pub(super) node: NodeId,
+    pub(super) iri: NamedNode,
+    pub(super) parameters: Vec<Parameter>,
+}
+
+pub(super) struct Parameter {
+    pub(super) predicate: NamedNode,
+    variable: String,
+    optional: bool,
+}
+
+impl Component {
+    /// Leaves out the components of SHACL itself, which a graph has if it includes the vocabulary.
+    pub(super) fn all(graph: &ShapesGraph<'_>) -> Result<Vec<Self>> {
+        let mut components = Vec::new();
+        for node in graph.instances_of_sh("ConstraintComponent") {
+            let origin = graph.origin(&format!("constraint component {}", graph.show(node)));
+            let ill_formed = |cause| Error::input(cause).at(&origin);
+            let Term::NamedNode(iri) = graph.term(node) else {
+                return Err(ill_formed("a constraint component must be an IRI"));
+            };
+            if iri.as_str().starts_with(SH) {
+                continue;
+            }
+            let parameters = Parameter::all(graph, node).map_err(|error| error.at(&origin))?;
+            if parameters.iter().all(|parameter| parameter.optional) {
+                return Err(ill_formed("a constraint component needs an sh:parameter that is not optional"));
+            }
+            components.push(Self { node, iri, parameters });
+        }
+        Ok(components)
+    }
+
+    pub(super) fn required_predicates(&self, graph: &ShapesGraph<'_>) -> Vec<PredicateId> {
+        let required = self.parameters.iter().filter(|parameter| !parameter.optional);
+        required.filter_map(|parameter| graph.store.predicate(parameter.predicate.as_str())).collect()
+    }
+}
+
+impl Parameter {
+    pub(super) fn all(graph: &ShapesGraph<'_>, owner: NodeId) -> Result<Vec<Self>> {
+        let mut parameters: Vec<Self> = Vec::new();
+        for &declaration in graph.values(owner, "parameter") {
+            let path =
+                graph.one(declaration, "path")?.ok_or_else(|| Error::input("an sh:parameter needs an sh:path"))?;
+            let predicate = graph.iri("path", path)?;
+            let variable = local_name(predicate.as_str()).to_owned();
+            let reserved = ["this", "shapesGraph", "currentShape", "PATH", "value"].contains(&variable.as_str());
+            if reserved
+                || Variable::new(&variable).is_err()
+                || parameters.iter().any(|other| other.variable == variable)
+            {
+                return Err(Error::input(format!(
+                    "the parameter {} cannot have the variable ?{variable}",
+                    graph.show(path)
+                )));
+            }
+            let optional =
+                graph.values(declaration, "optional").iter().any(|&value| graph.boolean(value) == Some("true"));
+            parameters.push(Self { predicate, variable, optional });
+        }
+        Ok(parameters)
+    }
+
+    /// One set of arguments for each use at `node`: none if a required value is missing, and several only
+    /// where there is one parameter.
+    pub(super) fn uses(parameters: &[Self], graph: &ShapesGraph<'_>, node: NodeId) -> Result<Vec<Arguments>> {
+        let values = |parameter: &Self| graph.objects(node, parameter.predicate.as_str());
+        let arguments = |parameter: &Self| -> Arguments {
+            values(parameter).iter().map(|&value| (parameter.variable.clone(), graph.term(value))).collect()
+        };
+        if parameters.iter().any(|parameter| !parameter.optional && values(parameter).is_empty()) {
+            return Ok(Vec::new());
+        }
+        match (parameters, parameters.iter().find(|parameter| values(parameter).len() > 1)) {
+            (_, None) => Ok(vec![parameters.iter().flat_map(arguments).collect()]),
+            ([only], _) => Ok(arguments(only).into_iter().map(|argument| vec![argument]).collect()),
+            (_, Some(repeated)) => {
+                let shown = graph.prefixes.iri(repeated.predicate.as_str());
+                Err(Error::input(format!("{shown} may have only one value, since it is one of several parameters")))
+            }
+        }
+    }
+}
+
+/// The longest XML name without a colon that ends the IRI.
+pub(super) fn local_name(iri: &str) -> &str {
+    let head = iri.trim_end_matches(|c: char| c.is_alphanumeric() || "_-.".contains(c));
+    iri[head.len()..].trim_start_matches(|c: char| !c.is_alphabetic() && c != '_')
+}
+
+impl Reader<'_> {
+    pub(super) fn custom_constraints(&mut self, draft: &mut Draft) -> Result<()> {
+        let graph = self.graph;
+        for component in self.components {
+            let specific = if draft.path.is_some() { "propertyValidator" } else { "nodeValidator" };
+            let mut validators =
+                [specific, "validator"].into_iter().flat_map(|kind| graph.values(component.node, kind));
+            let validator =
+                validators.find(|&&validator| graph.has(validator, "select") || graph.has(validator, "ask"));
+            for arguments in Parameter::uses(&component.parameters, graph, draft.node)? {
+                match validator {
+                    Some(&validator) => self.validator_constraint(draft, component, validator, arguments)?,
+                    None => self.warn(format!(
+                        "{} is not checked: it has no SPARQL sh:{specific} or sh:validator",
+                        graph.show(component.node)
+                    )),
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,61 @@
+//! The terms of SHACL, by local name.
+
+use oxrdf::NamedNode;
+
+pub(super) const SH: &str = "http://www.w3.org/ns/shacl#";
+pub(super) const OWL_IMPORTS: &str = "http://www.w3.org/2002/07/owl#imports";
+
+pub(super) fn sh(name: &str) -> NamedNode {
+    NamedNode::new_unchecked(format!("{SH}{name}"))
+}
+
+/// The constraint component of a parameter, or of its name in capitals.
+pub(super) fn component(parameter: &str) -> NamedNode {
+    let (first, rest) = parameter.split_at(1);
+    sh(&format!("{}{rest}ConstraintComponent", first.to_uppercase()))
+}
+
+/// The parameters that give their name to a constraint component.
+const COMPONENTS: &str = "class datatype nodeKind minCount maxCount minExclusive minInclusive maxExclusive \
+    maxInclusive minLength maxLength pattern languageIn uniqueLang equals disjoint lessThan lessThanOrEquals not and \
+    or xone node property qualifiedMinCount qualifiedMaxCount closed hasValue in";
+
+const OTHER_PARAMETERS: &str = "flags qualifiedValueShape qualifiedValueShapesDisjoint ignoredProperties sparql";
+
+pub(super) const TARGETS: [&str; 5] = ["targetNode", "targetClass", "targetSubjectsOf", "targetObjectsOf", "target"];
+
+pub(super) const PATH_OPERATORS: [&str; 5] =
+    ["alternativePath", "inversePath", "zeroOrMorePath", "oneOrMorePath", "zeroOrOnePath"];
+
+/// With those of the notes on advanced features and on JavaScript.
+const OTHER_TERMS: &str = "path deactivated severity message name description order group defaultValue Shape \
+    NodeShape PropertyShape PropertyGroup NodeKind BlankNode IRI Literal BlankNodeOrIRI BlankNodeOrLiteral \
+    IRIOrLiteral Severity Info Warning Violation ValidationReport ValidationResult AbstractResult conforms result \
+    shapesGraphWellFormed detail focusNode resultMessage resultPath resultSeverity sourceConstraint sourceShape \
+    sourceConstraintComponent value shapesGraph suggestedShapesGraph entailment Parameterizable parameter Parameter \
+    optional labelTemplate ConstraintComponent validator nodeValidator propertyValidator Validator \
+    SPARQLAskValidator SPARQLSelectValidator SPARQLExecutable SPARQLAskExecutable SPARQLSelectExecutable \
+    SPARQLConstructExecutable SPARQLUpdateExecutable ask select construct update prefixes declare PrefixDeclaration \
+    prefix namespace SPARQLConstraint SPARQLConstraintComponent Target TargetType SPARQLTarget SPARQLTargetType \
+    Function returnType SPARQLFunction resultAnnotation ResultAnnotation annotationProperty annotationValue \
+    annotationVarName this filterShape nodes intersection union expression ExpressionConstraintComponent Rule Rules \
+    rule condition TripleRule subject predicate object SPARQLRule js jsFunctionName jsLibrary jsLibraryURL \
+    JSExecutable JSTarget JSTargetType JSConstraint JSConstraintComponent JSFunction JSLibrary JSRule JSValidator";
+
+/// The predicates that make their subject a shape.
+pub(super) fn defining() -> impl Iterator<Item = &'static str> + Clone {
+    COMPONENTS.split(' ').chain(OTHER_PARAMETERS.split(' ')).chain(TARGETS)
+}
+
+/// Every term but the core constraint components.
+pub(super) fn terms() -> impl Iterator<Item = &'static str> + Clone {
+    defining().chain(PATH_OPERATORS).chain(OTHER_TERMS.split(' '))
+}
+
+/// The vocabulary also has the declarations of parameters, such as `sh:ClassConstraintComponent-class`.
+pub(super) fn is_known(name: &str) -> bool {
+    let name = name.split_once('-').filter(|(head, _)| head.contains("Constraint")).map_or(name, |(head, _)| head);
+    name.is_empty()
+        || terms().any(|term| term == name)
+        || COMPONENTS.split(' ').any(|known| component(known) == sh(name))
+}
