@@ -76,7 +76,7 @@ impl SchemaInput {
 
     /// Reads the files and prints their warnings.
     pub(super) fn load(&self, session: &mut Session) -> Result<Schema> {
-        Ok(read(&self.request(session), session)?.schema)
+        Ok(read(self.request(session), session)?.schema)
     }
 }
 
@@ -98,7 +98,7 @@ impl Inputs {
     pub(super) fn load(&self, session: &mut Session) -> Result<Loaded> {
         let mut request = Request { data: self.data.clone(), ..self.schema.request(session) };
         request.options.format = self.data_format;
-        let loaded = read(&request, session)?;
+        let loaded = read(request, session)?;
         if self.data.is_empty() && loaded.schema.language != Language::Shacl {
             session.warn(&[Warning::new("no data was given, so the graph is empty").help("name it with --data")])?;
         }
@@ -108,9 +108,11 @@ impl Inputs {
     }
 }
 
-fn read(request: &Request, session: &mut Session) -> Result<Loaded> {
+fn read(mut request: Request, session: &mut Session) -> Result<Loaded> {
     let start = Instant::now();
-    let loaded = load::load(request)?;
+    let sizes = request.schemas.iter().chain(&request.data).filter_map(|path| Some(path.metadata().ok()?.len()));
+    request.options.progress = super::progress::start(sizes.sum());
+    let loaded = load::load(&request)?;
     session.stats.phase("read", start);
     session.warn(&loaded.schema.warnings)?;
     Ok(loaded)

@@ -12,6 +12,7 @@ mod generate;
 mod manual;
 mod models;
 mod output;
+mod progress;
 mod reduce;
 mod session;
 mod validate;

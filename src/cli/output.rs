@@ -126,7 +126,9 @@ impl Write for Sink {
         if self.abandoned {
             return Ok(bytes.len());
         }
-        STREAM_STARTED.fetch_or(self.is_stream, Ordering::SeqCst);
+        if self.is_stream && !STREAM_STARTED.swap(true, Ordering::SeqCst) {
+            super::progress::finish();
+        }
         self.target.write(bytes).map_err(|error| self.blame(&error))
     }
 

@@ -1,8 +1,8 @@
 //! One run of a command: its common flags, its statistics, what it says on standard error, and how it ends.
 
-use super::Status;
 use super::flags::Common;
 use super::watchdog::{Unknown, Watchdog};
+use super::{Status, progress};
 use crate::control::Cancel;
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::solve::{Settings, Stats};
@@ -57,6 +57,7 @@ impl Session {
 
     /// Says how the command ended, and returns the exit status.
     pub(super) fn end(self, result: Result<Status>) -> u8 {
+        progress::finish();
         if self.common.stats {
             self.print_stats();
         }
@@ -95,7 +96,7 @@ impl Session {
 
 /// Writes a line to standard error, in colour only where that is wanted. A failure has nowhere to be told.
 pub(super) fn say(line: impl Display) {
-    let _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
+    progress::aside(|| drop(anstream::stderr().write_all(format!("{line}\n").as_bytes())));
 }
 
 pub(super) fn say_error(error: &Error) {

@@ -2,7 +2,7 @@
 //! its child processes; if it does not within a moment, the process exits from under it.
 
 use super::session::{say, say_error};
-use super::{Status, output};
+use super::{Status, output, progress};
 use crate::control::Cancel;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
@@ -59,6 +59,7 @@ impl Watchdog {
     /// Ends the run without an answer. The reason is a resource limit, or else a signal or the time limit.
     pub(super) fn give_up(&self, limit: Option<String>) -> ! {
         let unknown = self.unknown();
+        progress::finish();
         if let Some(signal) = self.signal() {
             say("interrupted");
             output::discard_drafts_and_exit(128 + signal);

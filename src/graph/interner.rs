@@ -75,6 +75,34 @@ impl Interner {
         self.find_hashed(key, hash).unwrap_or_else(|| self.push(key, hash))
     }
 
+    /// Interns the first `count` strings of another table, in order, and returns their ids here.
+    pub(crate) fn intern_all(&mut self, other: &Self, count: usize) -> Vec<u32> {
+        const BATCH: usize = 64;
+        let mut ids = Vec::with_capacity(count);
+        let mut hashes = Vec::with_capacity(BATCH);
+        for start in (0..count).step_by(BATCH) {
+            let keys = (start..count.min(start + BATCH)).map(|id| other.get(id as u32));
+            hashes.clear();
+            hashes.extend(keys.clone().map(|key| self.hash(key)));
+            self.warm(&hashes);
+            for (key, &hash) in keys.zip(&hashes) {
+                ids.push(self.find_hashed(key, hash).unwrap_or_else(|| self.push(key, hash)));
+            }
+        }
+        ids
+    }
+
+    /// Brings into the cache what looking up these hashes will touch. A look-up misses three times in
+    /// a row; taken a step at a time over many look-ups, the misses overlap.
+    fn warm(&self, hashes: &[u32]) {
+        let entries = hashes.iter().filter_map(|&hash| self.table.find(widen(hash), |_| true));
+        let entries: Vec<&Entry> = entries.collect();
+        let spans: Vec<_> = entries.iter().map(|entry| self.span(entry.id)).collect();
+        let edges =
+            spans.into_iter().map(|span| &self.text.as_bytes()[span]).flat_map(|text| [text.first(), text.last()]);
+        std::hint::black_box(edges.flatten().fold(0, |sum, byte| sum ^ byte));
+    }
+
     /// Like [`Self::intern`], but a new string must first pass a check.
     #[inline]
     pub(crate) fn intern_if(&mut self, key: &str, check: impl FnOnce() -> bool) -> Option<u32> {

@@ -14,7 +14,7 @@ pub(crate) fn term_text(term: TermRef<'_>) -> String {
             text.push('"');
             literal.value().chars().for_each(|c| push_escaped(&mut text, c));
             match literal.language() {
-                Some(language) => text.extend(["\"@", language]),
+                Some(language) => text.extend(["\"@", &language.to_ascii_lowercase()]),
                 None if literal.datatype() == xsd::STRING => text.push('"'),
                 None => text.extend(["\"^^<", literal.datatype().as_str(), ">"]),
             }

@@ -3,7 +3,7 @@
 
 use super::Document;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, GraphBuilder, IdTriple, NodeId, PredicateId};
+use crate::graph::{Graph, GraphBuilder, IdTriple, Interner, NodeId, PredicateId};
 use crate::schema::Prefixes;
 use foldhash::HashMap;
 use std::ops::Range;
@@ -53,6 +53,15 @@ impl Collector {
             self.scope.insert(text.into(), node);
             node
         })
+    }
+
+    /// [`Self::node`] for each of the first `count` terms.
+    pub(super) fn nodes(&mut self, terms: &Interner, count: usize) -> Vec<NodeId> {
+        if self.keeps_labels {
+            self.builder.nodes.intern_all(terms, count).into_iter().map(NodeId).collect()
+        } else {
+            (0..count as u32).map(|id| self.node(terms.get(id))).collect()
+        }
     }
 
     pub(super) fn anonymous(&mut self) -> NodeId {

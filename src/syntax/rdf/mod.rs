@@ -4,9 +4,13 @@
 //! label is still free, and anonymous ones are numbered in order of appearance.
 
 mod collector;
+mod feed;
 mod format;
 mod general;
+mod guard;
 mod scan;
+#[cfg(test)]
+mod tests;
 
 pub use format::RdfFormat;
 
@@ -95,7 +99,8 @@ impl Collector {
             _ => scan::read(self, &mut stream, format, scan::Context::new(base), options)?,
         };
         if unfinished {
-            general::read(self, &mut stream, format, &context, options)?;
+            let stack = if format == RdfFormat::JsonLd { guard::MAX_JSON_NESTING * (32 << 10) } else { 1 << 20 };
+            stacker::maybe_grow(stack, stack, || general::read(self, &mut stream, format, &context, options))?;
         }
         self.declare(context.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())));
         self.end_file();

@@ -147,7 +147,7 @@ impl Merger<'_> {
     fn add(&mut self, scan: &Scan) -> Result<()> {
         let (collector, extent) = (&mut *self.collector, scan.extent);
         collector.make_room(extent.triples)?;
-        let named: Vec<NodeId> = (0..extent.nodes as u32).map(|id| collector.node(scan.nodes.get(id))).collect();
+        let named = collector.nodes(&scan.nodes, extent.nodes);
         let anonymous: Vec<NodeId> = (0..extent.anonymous).map(|_| collector.anonymous()).collect();
         let predicates: Vec<_> =
             (0..extent.predicates as u32).map(|id| collector.predicate(terms::bare(scan.predicates.get(id)))).collect();

@@ -189,7 +189,11 @@ fn context() -> scan::Context {
 /// The graph, or the place and cause of the error.
 fn outcome(read: impl FnOnce(&mut Collector) -> crate::Result<()>) -> Result<Vec<String>, String> {
     let mut collector = Collector::for_data();
-    read(&mut collector).map_err(|error| error.to_string().lines().next().unwrap().to_owned())?;
+    read(&mut collector).map_err(|error| {
+        let line = error.to_string().lines().next().unwrap().to_owned();
+        // That place is found by a search of the current block, which the two readers cut differently.
+        line.find("an IRI holds").map_or(line.clone(), |cause| line[cause..].to_owned())
+    })?;
     Ok(describe(&collector.finish(None).graph))
 }
 

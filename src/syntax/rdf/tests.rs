@@ -1,0 +1,148 @@
+use super::*;
+use std::io::Cursor;
+
+const BASE: &str = "http://example.org/";
+
+fn try_read(files: &[&str], lenient: bool) -> Result<Document> {
+    let mut collector = Collector::for_data();
+    for content in files {
+        let stream = Stream::new("file".to_owned(), Cursor::new(content.to_string()))?;
+        collector.read(stream, None, BASE, &Options { lenient, ..Options::default() })?;
+    }
+    Ok(collector.finish(None))
+}
+
+/// The triples, sorted, with the base left out.
+fn lines(Document { graph, .. }: &Document) -> Vec<String> {
+    let line = |(s, p, o)| format!("{} {} {}", graph.text(s), graph.predicate_iri(p), graph.text(o)).replace(BASE, "");
+    let mut lines: Vec<String> = graph.triples().map(line).collect();
+    lines.sort();
+    lines
+}
+
+fn triples(files: &[&str]) -> Vec<String> {
+    lines(&try_read(files, false).unwrap())
+}
+
+fn error(content: &str) -> String {
+    try_read(&[content], false).map(|document| lines(&document)).unwrap_err().to_string()
+}
+
+fn rdf_xml(body: &str) -> String {
+    format!("<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns:e='{BASE}'>\n{body}\n</rdf:RDF>")
+}
+
+#[test]
+fn every_format_is_told_from_its_content_and_graphs_are_merged() {
+    let texts = [
+        "<a> <p> [ <q> 'é'@EN ] .".to_owned(),
+        "<g> { <a> <p> [ <q> 'é'@en ] }".to_owned(),
+        format!("<{BASE}a> <{BASE}p> _:b1 .\n_:b1 <{BASE}q> \"é\"@en <{BASE}g> ."),
+        rdf_xml(
+            "<rdf:Description rdf:about='a'><e:p rdf:parseType='Resource'><e:q xml:lang='en'>é</e:q></e:p></rdf:Description>",
+        ),
+        format!(
+            r#"{{"@context": {{"@vocab": "{BASE}"}}, "@id": "g",
+                "@graph": [{{"@id": "a", "p": {{"q": {{"@value": "é", "@language": "EN"}}}}}}]}}"#
+        ),
+    ];
+    for text in &texts {
+        let document = try_read(&[text], false).unwrap();
+        assert_eq!(lines(&document), ["<a> <p> _:b1", "_:b1 <q> \"é\"@en"], "{text}");
+        assert_eq!(document.graph.node_count(), 3, "a graph's name is no node");
+    }
+}
+
+#[test]
+fn written_labels_are_kept_and_files_stay_apart() {
+    assert_eq!(
+        triples(&["[] <p> _:b1 .", "_:b1 <q> _:x, [] ."]),
+        ["_:b1_2 <q> _:b3", "_:b1_2 <q> _:x", "_:b2 <p> _:b1"]
+    );
+    let label = "a1b2c3d4e5f6a7b8c9d0a1b2c3d4e5f6";
+    let json = format!(r#"{{"@id": "_:{label}", "{BASE}p": {{}}}}"#);
+    let xml =
+        rdf_xml(&format!("<rdf:Description rdf:nodeID='{label}'><e:p><rdf:Description/></e:p></rdf:Description>"));
+    for text in [json, xml] {
+        assert_eq!(triples(&[&text]), [format!("_:{label} <p> _:b1")]);
+    }
+}
+
+#[test]
+fn errors_have_their_true_place_far_into_a_file() {
+    let start = "<a> <p> 'text' .\n".repeat(100_000);
+    assert!(error(&format!("{start}<a> <p> <b> . <a> <p> ; .\n{start}")).starts_with("file:100001:23: syntax error"));
+    assert!(error(&rdf_xml("\n\n<e:A></e:B>")).starts_with("file:4: syntax error in RDF/XML"));
+    assert!(error("{\"@id\": \"a\",\n  oops}").starts_with("file:2:3: syntax error in JSON-LD"));
+}
+
+#[test]
+fn a_file_that_is_cut_short_is_refused() {
+    let whole = rdf_xml("<e:A rdf:about='a'/>");
+    for text in ["<a> <p> <b>", "<g> { <a> <p> <b> .\n", r#"{"@id": "a""#, whole.trim_end_matches("</rdf:RDF>")] {
+        assert!(error(text).contains("syntax error"), "{text}");
+    }
+}
+
+#[test]
+fn an_invalid_iri_needs_leniency_in_every_format() {
+    let texts = [
+        "<a b> <p> <c> .".to_owned(),
+        rdf_xml("<rdf:Description rdf:about='a b'><e:p rdf:resource='c'/></rdf:Description>"),
+        format!(r#"{{"@id": "a b", "{BASE}p": {{"@id": "c"}}}}"#),
+        format!(r#"{{"@id": "{BASE}a b", "{BASE}p": {{"@id": "c"}}, "undefined": 1}}"#),
+    ];
+    for text in &texts {
+        assert!(error(text).contains("--lenient"), "{text}");
+        assert_eq!(lines(&try_read(&[text], true).unwrap()), ["<a b> <p> <c>"], "{text}");
+    }
+    let unclosed = try_read(&["<a> <p> <b .\n<a> <p> <c> .\n"], true).unwrap_err().to_string();
+    assert!(unclosed.contains("missing"), "{unclosed}");
+}
+
+#[test]
+fn json_ld_ignores_what_is_under_an_undefined_key() {
+    let text = |id: &str| format!(r#"{{"@id": "{id}", "{BASE}p": "x", "undefined": {{"{BASE}q": 1}}}}"#);
+    for lenient in [false, true] {
+        assert_eq!(lines(&try_read(&[&text("a")], lenient).unwrap()), ["<a> <p> \"x\""]);
+    }
+    assert!(try_read(&[&text("a b")], true).unwrap_err().to_string().contains("\"undefined\" is undefined"));
+}
+
+#[test]
+fn a_remote_context_is_refused() {
+    assert!(error(r#"{"@context": "http://example.org/context.jsonld", "@id": "a"}"#).contains("remote context"));
+}
+
+#[test]
+fn deep_nesting_is_read() {
+    const DEPTH: usize = 10_000;
+    let nest = |open: &str, core: &str, close: &str| format!("{}{core}{}", open.repeat(DEPTH), close.repeat(DEPTH));
+    let texts = [
+        format!("{} .", nest("[ <p> ", "<a>", " ]")),
+        rdf_xml(&nest("<rdf:Description><e:p>", "<rdf:Description/>", "</e:p></rdf:Description>")),
+    ];
+    for text in &texts {
+        assert_eq!(try_read(&[text], false).unwrap().graph.triple_count(), DEPTH);
+    }
+}
+
+#[test]
+fn json_ld_nests_up_to_its_limit() {
+    let nest = |depth| format!("{}1{}", format!("{{\"{BASE}p\": ").repeat(depth), "}".repeat(depth));
+    assert_eq!(triples(&[&nest(guard::MAX_JSON_NESTING)]).len(), guard::MAX_JSON_NESTING);
+    assert!(error(&nest(guard::MAX_JSON_NESTING + 1)).contains("limit"));
+}
+
+#[test]
+fn xml_entities_expand_within_a_limit() {
+    let document = |levels: usize| {
+        let entities: String = (1..=levels)
+            .map(|level| format!("<!ENTITY e{level} \"{}\">", format!("&e{};", level - 1).repeat(4)))
+            .collect();
+        let body = rdf_xml(&format!("<rdf:Description rdf:about='a'><e:p>&e{levels};</e:p></rdf:Description>"));
+        format!("<!DOCTYPE rdf:RDF [<!ENTITY e0 \"x\">{entities}]>{body}")
+    };
+    assert_eq!(triples(&[&document(1)]), ["<a> <p> \"xxxx\""]);
+    assert!(error(&document(40)).contains("limit"));
+}
