@@ -1,14 +1,17 @@
 //! An exact solver for recursive RDF shape schemas.
 #![allow(dead_code, unused_imports)]
 
+mod bench;
 mod check;
 #[doc(hidden)]
 pub mod cli;
 mod control;
 mod error;
+mod export;
 mod generate;
 mod graph;
 mod probe;
+mod process;
 mod reduce;
 mod report;
 mod rng;
@@ -19,6 +22,7 @@ mod source;
 mod sparql;
 mod stack;
 mod syntax;
+mod table;
 #[cfg(test)]
 mod testing;
 

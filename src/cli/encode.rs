@@ -1,7 +1,8 @@
 //! `encode`: a question as DIMACS CNF, for any SAT tool.
 
 use super::flags::{Destination, Format, Inputs, Search};
-use super::{Session, Status};
+use super::output::Output;
+use super::{Session, Status, cubes};
 use crate::error::Result;
 use crate::schema::Instance;
 use crate::solve::{self, Encoding, Query};
@@ -23,6 +24,10 @@ pub(super) struct Encode {
     /// text is DIMACS; json has the same atoms and clauses in one object
     #[arg(long, default_value = "text", ignore_case = true)]
     format: Format,
+    /// Split the formula into cube-1.cnf to cube-N.cnf in the folder --output; it is satisfiable exactly when one of them is
+    #[arg(long, value_name = "N", requires = "output", conflicts_with = "format")]
+    #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=1_000_000))]
+    cubes: Option<usize>,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
@@ -42,7 +47,9 @@ enum QueryName {
 impl Encode {
     pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
         let settings = self.search.settings(session)?;
-        let mut output = self.destination.open()?;
+        let split = self.destination.output.as_deref().zip(self.cubes);
+        split.map_or(Ok(()), |(folder, count)| cubes::prepare(folder, count))?;
+        let mut output = Output::open(self.destination.output.as_deref().filter(|_| split.is_none()))?;
         let loaded = self.inputs.load(session)?;
         let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
         let query = match self.query {
@@ -51,9 +58,17 @@ impl Encode {
             QueryName::Cautious => Query::Cautious,
         };
         let encoding = solve::encode(&instance, query, &settings, &mut session.stats)?;
-        match self.format {
-            Format::Text => write_dimacs(&instance, &encoding, &mut output)?,
-            Format::Json => write_json(&instance, &encoding, &mut output)?,
+        match (split, self.format) {
+            (Some((folder, count)), _) => {
+                let mut atoms = Vec::new();
+                write_atoms(&instance, &encoding, &mut atoms)?;
+                cubes::write(folder, count, &atoms, &encoding.cnf, &session.cancel)?;
+            }
+            (None, Format::Text) => {
+                write_atoms(&instance, &encoding, &mut output)?;
+                encoding.cnf.write_dimacs(&[], &mut output)?;
+            }
+            (None, Format::Json) => write_json(&instance, &encoding, &mut output)?,
         }
         output.finish()?;
         Ok(Status::Success)
@@ -64,13 +79,13 @@ fn shape_names(instance: &Instance<'_>) -> Vec<String> {
     instance.schema.names().map(|name| instance.schema[name].name.to_string()).collect()
 }
 
-fn write_dimacs(instance: &Instance<'_>, encoding: &Encoding, out: &mut impl Write) -> io::Result<()> {
+fn write_atoms(instance: &Instance<'_>, encoding: &Encoding, out: &mut impl Write) -> io::Result<()> {
     let names = shape_names(instance);
     for (pair, variable) in &encoding.atoms {
         let (name, node) = (one_line(&names[pair.name.index()]), one_line(instance.domain.text(pair.node)));
         writeln!(out, "c atom {} {name} {node}", variable.to_ipasir())?;
     }
-    encoding.cnf.write_dimacs(&[], out)
+    Ok(())
 }
 
 /// The same term in N-Triples syntax, without any character that some reader takes for a line end.

@@ -34,7 +34,7 @@ pub(super) struct Common {
     pub(super) strict: bool,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
@@ -172,6 +172,15 @@ impl Search {
 pub(super) fn words(command: &str) -> Result<Vec<String>> {
     let words = shlex::split(command).filter(|words| !words.is_empty());
     words.ok_or_else(|| Error::input(format!("the command {command:?} is empty or has an unclosed quote")))
+}
+
+/// Refuses two columns of a table with one name.
+pub(super) fn require_distinct<'a>(mut names: impl Iterator<Item = &'a str>) -> Result<()> {
+    let mut seen = foldhash::HashSet::default();
+    match names.find(|&name| !seen.insert(name)) {
+        Some(name) => Err(Error::input(format!("the name {name:?} is used twice")).help("name each one: NAME=...")),
+        None => Ok(()),
+    }
 }
 
 #[derive(Args, Clone, Debug)]

@@ -4,8 +4,11 @@
 //! the groups of [`flags`] that it needs, and its help ends with an example.
 
 mod assignment;
+mod bench;
 mod consequences;
+mod cubes;
 mod encode;
+mod export;
 mod flags;
 mod folder;
 mod generate;
@@ -13,6 +16,7 @@ mod manual;
 mod models;
 mod output;
 mod progress;
+mod probe;
 mod reduce;
 mod session;
 mod validate;
@@ -53,6 +57,9 @@ enum Command {
     Encode(encode::Encode),
     Reduce(reduce::Reduce),
     Generate(generate::Generate),
+    Export(export::Export),
+    Bench(bench::Bench),
+    Probe(probe::Probe),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -66,6 +73,9 @@ impl Command {
             Self::Encode(command) => command.run(session),
             Self::Reduce(command) => command.run(session),
             Self::Generate(command) => command.run(session),
+            Self::Export(command) => command.run(session),
+            Self::Bench(command) => command.run(session),
+            Self::Probe(command) => command.run(session),
             Self::Completions(command) => command.run(session),
             Self::Man(command) => command.run(session),
         }

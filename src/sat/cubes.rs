@@ -6,14 +6,14 @@
 
 use super::{Cnf, Lit, Var};
 use crate::control::Cancel;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// How many variables are looked ahead on for each split.
 const CANDIDATES: usize = 100;
 
-/// Exactly `count` cubes. A formula with too few variables for that is refused.
+/// Gives `count` cubes, or one for each valuation if those are fewer.
 pub(crate) fn split(cnf: &Cnf, count: usize, cancel: &Cancel) -> Result<Vec<Vec<Lit>>> {
     let mut lookahead = Lookahead::new(cnf);
     // The leaf with the most open variables is split next; among equals, the shallowest.
@@ -21,9 +21,7 @@ pub(crate) fn split(cnf: &Cnf, count: usize, cancel: &Cancel) -> Result<Vec<Vec<
     let mut cubes = Vec::new();
     while leaves.len() + cubes.len() < count {
         cancel.check()?;
-        let Some((_, _, cube)) = leaves.pop() else {
-            return Err(Error::refused(format!("the formula has too few variables to make {count} cubes")));
-        };
+        let Some((_, _, cube)) = leaves.pop() else { break };
         let unused = || unused_variable(cnf, &cube);
         let Some(var) = lookahead.best_variable(&cube).or_else(unused) else {
             cubes.push(cube);
@@ -199,7 +197,7 @@ mod tests {
     }
 
     #[test]
-    fn refuses_more_cubes_than_valuations() {
-        assert!(split(&formula(2, &[]), 5, &Cancel::new()).is_err());
+    fn gives_no_more_cubes_than_valuations() {
+        assert_eq!(split(&formula(2, &[]), 5, &Cancel::new()).unwrap().len(), 4);
     }
 }

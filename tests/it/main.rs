@@ -1,5 +1,10 @@
 //! The integration tests, as one binary with a module for each area.
 
+mod bench;
 mod command_line;
 mod common;
 mod shacl_suite;
+mod generate;
+mod probe;
+mod reduce;
+mod scale_out;

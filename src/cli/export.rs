@@ -1,0 +1,58 @@
+//! `export`: an instance in the language of another kind of solver.
+
+use super::flags::{Destination, Inputs};
+use super::{Session, Status};
+use crate::error::Result;
+use crate::schema::Instance;
+use crate::solve::Query;
+use clap::{Args, ValueEnum};
+
+/// Write a logic program, for clingo, whose answer sets are the correct assignments
+#[derive(Args)]
+#[command(after_help = "Example:\n  shapesat export --to asp --schema schema.ssl --data data.nt | clingo 0")]
+pub(super) struct Export {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// The language
+    #[arg(long, default_value = "asp", value_name = "LANGUAGE", ignore_case = true)]
+    to: Formalism,
+    /// Which correct assignments are answer sets
+    #[arg(long, default_value = "models", ignore_case = true)]
+    query: Which,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(ValueEnum, Clone, Copy)]
+enum Formalism {
+    /// Answer set programming
+    Asp,
+}
+
+#[derive(ValueEnum, Clone, Copy)]
+enum Which {
+    /// All of them
+    Models,
+    /// Those in which every target holds: there is one exactly when the graph conforms under brave
+    Brave,
+    /// Those in which some target fails: there is one exactly when the graph violates under cautious
+    Cautious,
+}
+
+impl Export {
+    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+        let mut output = self.destination.open()?;
+        let loaded = self.inputs.load(session)?;
+        let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
+        let query = match self.query {
+            Which::Models => Query::Models,
+            Which::Brave => Query::Brave,
+            Which::Cautious => Query::Cautious,
+        };
+        match self.to {
+            Formalism::Asp => crate::export::write_asp(&instance, query, &session.cancel, &mut output)?,
+        }
+        output.finish()?;
+        Ok(Status::Success)
+    }
+}
