@@ -3,8 +3,8 @@
 mod bench;
 mod command_line;
 mod common;
-mod shacl_suite;
 mod generate;
 mod probe;
 mod reduce;
 mod scale_out;
+mod shacl_suite;
