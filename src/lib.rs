@@ -3,13 +3,17 @@
 
 mod bench;
 mod check;
+mod circuit;
 #[doc(hidden)]
 pub mod cli;
 mod control;
 mod error;
 mod export;
+mod fixpoint;
 mod generate;
 mod graph;
+mod ground;
+mod matcher;
 mod probe;
 mod process;
 mod reduce;

@@ -3,7 +3,7 @@
 use super::{Lit, Var};
 use std::io::{self, Write};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Cnf {
     variables: u32,
     literals: Vec<Lit>,
@@ -50,7 +50,7 @@ impl Cnf {
 
     /// Whether every clause holds, given a value for each variable.
     pub(crate) fn is_satisfied_by(&self, model: &[bool]) -> bool {
-        self.clauses().all(|clause| clause.iter().any(|lit| model[lit.vidx()] == lit.is_pos()))
+        self.clauses().all(|clause| clause.iter().any(|&lit| super::holds(model, lit)))
     }
 
     /// Writes the header and the clauses, with `units` as further clauses.

@@ -1,7 +1,21 @@
 //! Clauses and the solvers that decide them. Nothing here knows of shapes.
 
+#[cfg(feature = "cadical")]
+mod cadical;
 mod cnf;
 pub(crate) mod cubes;
+mod decide;
+mod external;
+mod solver;
+mod varisat;
 
 pub(crate) use cnf::Cnf;
+pub(crate) use decide::{Matrix, Strategy, decide};
 pub(crate) use rustsat::types::{Lit, Var};
+pub(crate) use solver::{Answer, Backend, Request, Solver};
+
+/// Whether a literal is true, given a value for each variable.
+#[inline]
+pub(crate) fn holds(model: &[bool], lit: Lit) -> bool {
+    model[lit.vidx()] == lit.is_pos()
+}

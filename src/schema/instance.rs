@@ -36,6 +36,11 @@ impl<'a> Instance<'a> {
         Ok(Self { schema, domain, queried })
     }
 
+    /// Every name at every node.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = Pair> + Clone + '_ {
+        self.schema.names().flat_map(|name| self.domain.nodes().map(move |node| Pair { name, node }))
+    }
+
     /// Puts pairs in the order of all output: by the text of the name, then of the node.
     pub(crate) fn sort(&self, pairs: &mut [Pair]) {
         let mut names: Vec<NameId> = self.schema.names().collect();

@@ -1,6 +1,7 @@
 //! What to ask, and how to search.
 
 use crate::control::Cancel;
+use crate::sat::{Backend, Strategy};
 use std::fmt;
 
 /// Which correct assignments decide conformance.
@@ -19,6 +20,10 @@ pub enum Semantics {
 
 impl Semantics {
     pub(crate) const ALL: [Self; 4] = [Self::Lfp, Self::Gfp, Self::Brave, Self::Cautious];
+
+    pub(crate) fn is_fixpoint(self) -> bool {
+        matches!(self, Self::Lfp | Self::Gfp)
+    }
 }
 
 impl fmt::Display for Semantics {
@@ -30,18 +35,6 @@ impl fmt::Display for Semantics {
             Self::Cautious => "cautious",
         })
     }
-}
-
-/// The SAT solver that does the search.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Backend {
-    /// The best that this build has, and several side by side where threads allow.
-    #[default]
-    Auto,
-    Cadical,
-    Varisat,
-    /// A program and its arguments. The formula's file replaces `{}`, or else comes last.
-    Command(Vec<String>),
 }
 
 /// A way to save work that never changes an answer.
@@ -80,6 +73,8 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     pub(crate) seed: u64,
     pub(crate) disabled: Vec<Technique>,
+    /// A match gets an exact circuit if that takes at most this many steps, and else lemmas.
+    pub(crate) match_budget: usize,
     pub(crate) cancel: Cancel,
 }
 
@@ -90,6 +85,7 @@ impl Default for Settings {
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             seed: 0,
             disabled: Vec::new(),
+            match_budget: 2000,
             cancel: Cancel::new(),
         }
     }
@@ -98,5 +94,18 @@ impl Default for Settings {
 impl Settings {
     pub(crate) fn uses(&self, technique: Technique) -> bool {
         !self.disabled.contains(&technique)
+    }
+
+    pub(super) fn strategy(&self) -> Strategy<'_> {
+        Strategy {
+            backend: &self.backend,
+            seed: self.seed,
+            cancel: &self.cancel,
+            threads: if self.uses(Technique::Portfolio) { self.threads } else { 1 },
+            symmetry: self.uses(Technique::Symmetry),
+            stripping: self.uses(Technique::Stripping),
+            components: self.uses(Technique::Components),
+            local_search: self.uses(Technique::LocalSearch),
+        }
     }
 }

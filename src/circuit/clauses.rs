@@ -1,0 +1,233 @@
+//! Clauses for as much of a circuit as has been asked for.
+//!
+//! A signal is *supported* once the clauses say that its literal is true only where the signal
+//! holds. Supporting both signs gives the full definition; one sign is enough where a signal is
+//! only ever asked to hold. A gate with one reader gets no variable if it can be written into its
+//! reader's clauses, so an asserted circuit comes out as a person would write it.
+
+use super::{Circuit, Gate, GateId, Signal};
+use crate::sat::{Cnf, Lit, Var};
+use fixedbitset::FixedBitSet;
+
+/// A threshold is written as one clause for each subset of inputs while there are at most this many.
+const MAX_SUBSETS: usize = 130;
+/// The most literals that are copied into each clause of a gate to spare it a variable.
+const MAX_GUARD: usize = 3;
+
+#[derive(Debug)]
+pub(crate) struct Clauses {
+    pub(crate) cnf: Cnf,
+    variables: Vec<Option<Var>>,
+    supported: FixedBitSet,
+    asserted: FixedBitSet,
+    /// Clauses still to write: each says that a guard literal or the signal holds.
+    pending: Vec<(Guard, Signal)>,
+    /// Signals that count as supported, but whose clauses are still to write.
+    promised: Vec<(Lit, Signal)>,
+    flatten: bool,
+    one_direction: bool,
+    clause: Vec<Lit>,
+    disjuncts: Vec<Signal>,
+    nested: Vec<Signal>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Guard {
+    lits: [Lit; MAX_GUARD],
+    length: usize,
+}
+
+impl Guard {
+    fn new(given: &[Lit]) -> Self {
+        let mut lits = [Lit::positive(0); MAX_GUARD];
+        lits[..given.len()].copy_from_slice(given);
+        Self { lits, length: given.len() }
+    }
+
+    fn lits(&self) -> &[Lit] {
+        &self.lits[..self.length]
+    }
+}
+
+/// How many inputs a signal needs, and of how many, once its sign is pushed to the inputs.
+fn demand(circuit: &Circuit, signal: Signal) -> Option<(usize, usize)> {
+    let Gate::AtLeast { need, length, .. } = circuit.gate(signal.gate()) else { return None };
+    Some((if signal.is_negated() { length - need + 1 } else { need } as usize, length as usize))
+}
+
+fn operands(circuit: &Circuit, signal: Signal) -> impl DoubleEndedIterator<Item = Signal> + '_ {
+    circuit.inputs(signal.gate()).iter().map(move |input| input.negated_if(signal.is_negated()))
+}
+
+impl Clauses {
+    pub(crate) fn new(flatten: bool, one_direction: bool) -> Self {
+        Self {
+            cnf: Cnf::default(),
+            variables: Vec::new(),
+            supported: FixedBitSet::new(),
+            asserted: FixedBitSet::new(),
+            pending: Vec::new(),
+            promised: Vec::new(),
+            flatten,
+            one_direction,
+            clause: Vec::new(),
+            disjuncts: Vec::new(),
+            nested: Vec::new(),
+        }
+    }
+
+    pub(crate) fn assert(&mut self, circuit: &mut Circuit, signal: Signal) {
+        self.pending.push((Guard::new(&[]), signal));
+        self.write_pending(circuit);
+    }
+
+    /// A literal that is true only where the signal holds.
+    pub(crate) fn support(&mut self, circuit: &mut Circuit, signal: Signal) -> Lit {
+        let lit = self.ask(signal);
+        self.write_pending(circuit);
+        lit
+    }
+
+    /// A literal that is true exactly where the signal holds.
+    pub(crate) fn define(&mut self, circuit: &mut Circuit, signal: Signal) -> Lit {
+        self.ask(!signal);
+        self.support(circuit, signal)
+    }
+
+    pub(crate) fn is_supported(&self, signal: Signal) -> bool {
+        self.supported.contains(signal.index())
+    }
+
+    /// The literal of a signal, if its gate has a variable.
+    pub(crate) fn literal(&self, signal: Signal) -> Option<Lit> {
+        self.variables.get(signal.gate().index()).copied().flatten().map(|var| var.lit(signal.is_negated()))
+    }
+
+    /// What a model says of a signal. A gate with no variable counts as false.
+    pub(crate) fn reads(&self, model: &[bool], signal: Signal) -> bool {
+        let assigned = || self.literal(signal).map(|lit| crate::sat::holds(model, lit));
+        signal.constant().or_else(assigned).unwrap_or(signal.is_negated())
+    }
+
+    fn variable(&mut self, gate: GateId) -> Var {
+        if self.variables.len() <= gate.index() {
+            self.variables.resize((gate.index() + 1).next_power_of_two(), None);
+            self.supported.grow(2 * self.variables.len());
+        }
+        *self.variables[gate.index()].get_or_insert_with(|| self.cnf.new_variable())
+    }
+
+    fn ask(&mut self, signal: Signal) -> Lit {
+        let lit = self.variable(signal.gate()).lit(signal.is_negated());
+        let signs = [(signal, lit), (!signal, !lit)];
+        for &(signal, lit) in &signs[..if self.one_direction { 1 } else { 2 }] {
+            if !self.supported.put(signal.index()) {
+                self.promised.push((lit, signal));
+            }
+        }
+        lit
+    }
+
+    fn write_pending(&mut self, circuit: &mut Circuit) {
+        loop {
+            while let Some((guard, signal)) = self.pending.pop() {
+                self.write_guarded(circuit, guard, signal);
+            }
+            let Some((lit, signal)) = self.promised.pop() else { return };
+            let guard = Guard::new(&[!lit]);
+            match circuit.gate(signal.gate()) {
+                Gate::True => self.pending.push((guard, signal)),
+                Gate::Variable { if_false, .. } if signal.is_negated() => self.pending.push((guard, if_false)),
+                Gate::Variable { if_true, .. } => self.pending.push((guard, if_true)),
+                Gate::AtLeast { .. } => self.write_gate(circuit, guard, signal),
+            }
+        }
+    }
+
+    fn write_guarded(&mut self, circuit: &mut Circuit, guard: Guard, signal: Signal) {
+        match circuit.gate(signal.gate()) {
+            Gate::True if signal == Signal::TRUE => {}
+            Gate::True => self.cnf.add(guard.lits().iter().copied()),
+            Gate::AtLeast { .. } if self.can_inline(circuit, &guard, signal) => self.write_gate(circuit, guard, signal),
+            Gate::Variable { .. } | Gate::AtLeast { .. } => {
+                let lit = self.ask(signal);
+                if !guard.lits().contains(&!lit) {
+                    self.cnf.add(guard.lits().iter().copied().chain([lit]));
+                }
+            }
+        }
+    }
+
+    fn can_inline(&self, circuit: &Circuit, guard: &Guard, signal: Signal) -> bool {
+        self.flatten && (guard.length == 0 || circuit.readers[signal.gate().index()] <= 1)
+    }
+
+    fn write_gate(&mut self, circuit: &mut Circuit, guard: Guard, signal: Signal) {
+        if guard.length == 0 {
+            self.asserted.grow((signal.index() + 1).next_power_of_two());
+            if self.asserted.put(signal.index()) {
+                return;
+            }
+        }
+        match demand(circuit, signal) {
+            Some((1, _)) => self.write_disjunction(circuit, guard, signal),
+            Some((need, of)) if need == of => self.pending.extend(operands(circuit, signal).rev().map(|s| (guard, s))),
+            Some((need, of)) if subset_count(of, need - 1) <= MAX_SUBSETS => {
+                let lits: Vec<Lit> = operands(circuit, signal).map(|operand| self.ask(operand)).collect();
+                self.write_subsets(&guard, &lits, of - need + 1);
+            }
+            Some(_) => {
+                // Both signs count the gate as it is stored, so that they share one counter.
+                let stored = Signal::from(signal.gate());
+                let (need, inputs) =
+                    (demand(circuit, stored).map_or(0, |(need, _)| need), circuit.inputs(stored.gate()).to_vec());
+                self.pending.push((guard, circuit.count_to(need, &inputs).negated_if(signal.is_negated())));
+            }
+            None => {}
+        }
+    }
+
+    fn write_disjunction(&mut self, circuit: &Circuit, guard: Guard, signal: Signal) {
+        let (mut clause, mut disjuncts) = (std::mem::take(&mut self.clause), std::mem::take(&mut self.disjuncts));
+        let private = |s: Signal| self.flatten && circuit.readers[s.gate().index()] <= 1;
+        let mut conjunction = None;
+        disjuncts.clear();
+        self.nested.push(signal);
+        while let Some(next) = self.nested.pop() {
+            match demand(circuit, next) {
+                Some((1, _)) if next == signal || private(next) => self.nested.extend(operands(circuit, next).rev()),
+                Some(_) if private(next) && conjunction.is_none() => conjunction = Some(next),
+                _ => disjuncts.push(next),
+            }
+        }
+        if guard.length + disjuncts.len() > MAX_GUARD {
+            disjuncts.extend(conjunction.take());
+        }
+        clause.clear();
+        clause.extend(guard.lits());
+        clause.extend(disjuncts.iter().map(|&disjunct| self.ask(disjunct)));
+        match conjunction {
+            Some(conjunction) => self.pending.push((Guard::new(&clause), conjunction)),
+            None => self.cnf.add(clause.iter().copied()),
+        }
+        (self.clause, self.disjuncts) = (clause, disjuncts);
+    }
+
+    /// One of every `size` literals holds.
+    fn write_subsets(&mut self, guard: &Guard, lits: &[Lit], size: usize) {
+        let mut chosen: Vec<usize> = (0..size).collect();
+        loop {
+            self.cnf.add(guard.lits().iter().copied().chain(chosen.iter().map(|&at| lits[at])));
+            let Some(movable) = (0..size).rfind(|&at| chosen[at] < lits.len() - size + at) else { return };
+            let first = chosen[movable] + 1;
+            chosen[movable..].iter_mut().zip(first..).for_each(|(place, next)| *place = next);
+        }
+    }
+}
+
+/// The binomial coefficient, or any number above [`MAX_SUBSETS`] if it is above that.
+fn subset_count(of: usize, size: usize) -> usize {
+    let step =
+        |count: usize, taken: usize| if count > MAX_SUBSETS { count } else { count * (of - taken) / (taken + 1) };
+    (0..size.min(of - size)).fold(1, step)
+}

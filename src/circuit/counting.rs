@@ -1,0 +1,40 @@
+//! A wide threshold as a circuit of narrow gates. Its size is linear in the number of inputs.
+
+use super::{Circuit, Number, Signal};
+
+/// Unary counting propagates better, but costs about the bound for each input.
+const MAX_UNARY_BOUND: usize = 8;
+const MAX_UNARY_COST: usize = 40_000;
+
+impl Circuit {
+    pub(super) fn count_to(&mut self, need: usize, inputs: &[Signal]) -> Signal {
+        let failures = inputs.len() - need + 1;
+        if failures < need {
+            let negated: Vec<Signal> = inputs.iter().map(|&input| !input).collect();
+            return !self.count_to(failures, &negated);
+        }
+        if need <= MAX_UNARY_BOUND || need * inputs.len() <= MAX_UNARY_COST {
+            return self.totalise(inputs, need)[need - 1];
+        }
+        let total = self.add_bits(inputs.iter().map(|&input| (0, input)));
+        self.at_most(&Number::constant(need as u64), &total)
+    }
+
+    /// Output `i` says that more than `i` inputs hold, for `i` below `bound`.
+    fn totalise(&mut self, inputs: &[Signal], bound: usize) -> Vec<Signal> {
+        if inputs.len() == 1 {
+            return inputs.to_vec();
+        }
+        let (left, right) = inputs.split_at(inputs.len() / 2);
+        let (left, right) = (self.totalise(left, bound), self.totalise(right, bound));
+        let reaches = |counts: &[Signal], count: usize| count.checked_sub(1).map_or(Signal::TRUE, |at| counts[at]);
+        (1..=bound.min(inputs.len()))
+            .map(|total| {
+                let shares = total.saturating_sub(right.len())..=total.min(left.len());
+                let ways: Vec<Signal> =
+                    shares.map(|share| self.and([reaches(&left, share), reaches(&right, total - share)])).collect();
+                self.or(ways)
+            })
+            .collect()
+    }
+}

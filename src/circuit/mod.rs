@@ -1,0 +1,217 @@
+//! Boolean circuits of threshold gates, and their clauses. Nothing here knows of shapes.
+//!
+//! Equal gates are one gate, and a gate's inputs are older than it. Cycles pass only through the
+//! conditions of variables.
+
+mod arithmetic;
+mod clauses;
+mod counting;
+mod signal;
+
+pub(crate) use arithmetic::Number;
+pub(crate) use clauses::Clauses;
+pub(crate) use signal::{GateId, Signal};
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+use std::hash::BuildHasher;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Gate {
+    True,
+    /// It may be true only where `if_true` holds, and false only where `if_false` does.
+    Variable {
+        if_true: Signal,
+        if_false: Signal,
+    },
+    /// At least `need` of the inputs hold, which is always more than half of them.
+    AtLeast {
+        need: u32,
+        start: u32,
+        length: u32,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct Circuit {
+    gates: Vec<Gate>,
+    inputs: Vec<Signal>,
+    /// How many gates and variables read each gate, saturating.
+    readers: Vec<u8>,
+    table: HashTable<GateId>,
+    hasher: RandomState,
+    scratch: Vec<Signal>,
+}
+
+impl Default for Circuit {
+    fn default() -> Self {
+        Self {
+            gates: vec![Gate::True],
+            inputs: Vec::new(),
+            readers: vec![0],
+            table: HashTable::new(),
+            hasher: RandomState::default(),
+            scratch: Vec::new(),
+        }
+    }
+}
+
+/// A threshold in normal form: either a signal that exists, or the gate to look up with its sign.
+enum Normal {
+    Signal(Signal),
+    Gate { need: u32, negated: bool },
+}
+
+impl Circuit {
+    pub(crate) fn gate_count(&self) -> usize {
+        self.gates.len()
+    }
+
+    /// Gates and wires.
+    pub(crate) fn size(&self) -> usize {
+        self.gates.len() + self.inputs.len()
+    }
+
+    #[inline]
+    pub(crate) fn gate(&self, gate: GateId) -> Gate {
+        self.gates[gate.index()]
+    }
+
+    #[inline]
+    pub(crate) fn inputs(&self, gate: GateId) -> &[Signal] {
+        key(&self.gates, &self.inputs, gate).1
+    }
+
+    /// The value of every gate, given those of the variables.
+    pub(crate) fn evaluate(&self, variable: impl Fn(Signal) -> bool) -> Vec<bool> {
+        let mut values: Vec<bool> = Vec::with_capacity(self.gates.len());
+        for gate in (0..self.gates.len()).map(GateId::new) {
+            let holding = self.inputs(gate).iter().filter(|input| values[input.gate().index()] != input.is_negated());
+            values.push(match self.gate(gate) {
+                Gate::True => true,
+                Gate::Variable { .. } => variable(gate.into()),
+                Gate::AtLeast { need, .. } => holding.count() >= need as usize,
+            });
+        }
+        values
+    }
+
+    fn push(&mut self, gate: Gate) -> GateId {
+        self.gates.push(gate);
+        self.readers.push(0);
+        GateId::new(self.gates.len() - 1)
+    }
+
+    fn note_reader(&mut self, signal: Signal) {
+        let readers = &mut self.readers[signal.gate().index()];
+        *readers = readers.saturating_add(1);
+    }
+
+    /// A variable with no conditions.
+    pub(crate) fn variable(&mut self) -> Signal {
+        self.push(Gate::Variable { if_true: Signal::TRUE, if_false: Signal::TRUE }).into()
+    }
+
+    /// Makes a variable equal to `definition`, which may depend on it.
+    pub(crate) fn define(&mut self, variable: Signal, definition: Signal) {
+        self.note_reader(definition);
+        self.gates[variable.gate().index()] = Gate::Variable { if_true: definition, if_false: !definition };
+    }
+
+    /// A variable that may be true only where `condition` holds.
+    pub(crate) fn guarded_variable(&mut self, condition: Signal) -> Signal {
+        self.note_reader(condition);
+        self.push(Gate::Variable { if_true: condition, if_false: Signal::TRUE }).into()
+    }
+
+    pub(crate) fn and(&mut self, inputs: impl IntoIterator<Item = Signal>) -> Signal {
+        !self.or(inputs.into_iter().map(|input| !input))
+    }
+
+    pub(crate) fn or(&mut self, inputs: impl IntoIterator<Item = Signal>) -> Signal {
+        self.at_least(1, inputs)
+    }
+
+    pub(crate) fn implies(&mut self, premise: Signal, conclusion: Signal) -> Signal {
+        self.or([!premise, conclusion])
+    }
+
+    pub(crate) fn xor(&mut self, one: Signal, other: Signal) -> Signal {
+        let (either, both) = (self.or([one, other]), self.and([one, other]));
+        self.and([either, !both])
+    }
+
+    /// An input that is given twice counts twice.
+    pub(crate) fn at_least(&mut self, need: usize, inputs: impl IntoIterator<Item = Signal>) -> Signal {
+        let mut list = std::mem::take(&mut self.scratch);
+        list.clear();
+        list.extend(inputs);
+        let signal = match normalise(need, &mut list) {
+            Normal::Signal(signal) => signal,
+            Normal::Gate { need, negated } => {
+                Signal::from(self.find(need, &list).unwrap_or_else(|| self.insert(need, &list))).negated_if(negated)
+            }
+        };
+        self.scratch = list;
+        signal
+    }
+
+    /// The gate with exactly this threshold and these sorted inputs.
+    pub(crate) fn find(&self, need: u32, inputs: &[Signal]) -> Option<GateId> {
+        let hash = self.hasher.hash_one((need, inputs));
+        self.table.find(hash, |&gate| key(&self.gates, &self.inputs, gate) == (need, inputs)).copied()
+    }
+
+    fn insert(&mut self, need: u32, list: &[Signal]) -> GateId {
+        let gate = self.push(Gate::AtLeast { need, start: self.inputs.len() as u32, length: list.len() as u32 });
+        self.inputs.extend(list);
+        list.iter().for_each(|&input| self.note_reader(input));
+        let Self { gates, inputs, table, hasher, .. } = self;
+        table.insert_unique(hasher.hash_one((need, list)), gate, |&gate| hasher.hash_one(key(gates, inputs, gate)));
+        gate
+    }
+}
+
+#[inline]
+fn key<'c>(gates: &[Gate], inputs: &'c [Signal], gate: GateId) -> (u32, &'c [Signal]) {
+    match gates[gate.index()] {
+        Gate::AtLeast { need, start, length } => (need, &inputs[start as usize..][..length as usize]),
+        Gate::True | Gate::Variable { .. } => (0, &[]),
+    }
+}
+
+/// Folds constants and opposite pairs, sorts, and turns a low threshold into the negation of a high one.
+fn normalise(mut need: usize, list: &mut Vec<Signal>) -> Normal {
+    list.sort_unstable();
+    let mut kept = 0;
+    for at in 0..list.len() {
+        let input = list[at];
+        if let Some(value) = input.constant() {
+            need = need.saturating_sub(usize::from(value));
+        } else if kept > 0 && list[kept - 1] == !input {
+            // Exactly one of the two holds.
+            kept -= 1;
+            need = need.saturating_sub(1);
+        } else {
+            list[kept] = input;
+            kept += 1;
+        }
+    }
+    list.truncate(kept);
+    if need == 0 || need > list.len() {
+        return Normal::Signal(Signal::from(need == 0));
+    }
+    let negated = 2 * need <= list.len();
+    if negated {
+        list.iter_mut().for_each(|input| *input = !*input);
+        need = list.len() - need + 1;
+    }
+    if need == list.len() {
+        list.dedup();
+        need = list.len();
+    }
+    match list[..] {
+        [only] => Normal::Signal(only.negated_if(negated)),
+        _ => Normal::Gate { need: need as u32, negated },
+    }
+}

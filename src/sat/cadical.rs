@@ -1,0 +1,70 @@
+//! CaDiCaL, linked in.
+
+use super::Cnf;
+use super::solver::{Answer, Engine, Request};
+use crate::control::Cancel;
+use crate::error::Result;
+use cadical_sys::{CaDiCal, Status, Terminator};
+
+pub(super) struct Cadical {
+    solver: CaDiCal,
+    loaded: usize,
+    cancel: Cancel,
+}
+
+impl Terminator for Cancel {
+    fn terminated(&mut self) -> bool {
+        self.is_cancelled()
+    }
+}
+
+impl Cadical {
+    pub(super) fn new(seed: u64, cancel: &Cancel) -> Self {
+        let mut solver = CaDiCal::new();
+        // With `factor` the solver makes variables of its own, which would collide with later ones of ours.
+        solver.set("factor", 0);
+        solver.set("seed", (seed % 2_000_000_000) as i32);
+        // The trivial assignments that `lucky` tries first would override the preferred phases.
+        solver.set("lucky", 0);
+        solver.connect_terminator(cancel.clone());
+        Self { solver, loaded: 0, cancel: cancel.clone() }
+    }
+}
+
+impl Engine for Cadical {
+    fn solve(&mut self, cnf: &Cnf, request: &Request<'_>) -> Result<Answer> {
+        let solver = &mut self.solver;
+        let variables = cnf.variable_count() as i32;
+        if solver.vars() < variables {
+            solver.resize(variables);
+        }
+        for index in self.loaded..cnf.clause_count() {
+            cnf.clause(index).iter().for_each(|lit| solver.add(lit.to_ipasir()));
+            solver.add(0);
+        }
+        self.loaded = cnf.clause_count();
+        request.preferred.iter().for_each(|lit| solver.phase(lit.to_ipasir()));
+        request.assumptions.iter().for_each(|lit| solver.assume(lit.to_ipasir()));
+        if let Some(clause) = request.any_of {
+            clause.iter().for_each(|lit| solver.constrain(lit.to_ipasir()));
+            solver.constrain(0);
+        }
+        if let Some(budget) = request.budget {
+            solver.limit("conflicts", budget.try_into().unwrap_or(i32::MAX));
+        }
+        let answer = match solver.solve() {
+            Status::SATISFIABLE => Answer::Model((1..=variables).map(|var| solver.val(var) > 0).collect()),
+            Status::UNSATISFIABLE => {
+                Answer::Core(request.assumptions.iter().copied().filter(|lit| solver.failed(lit.to_ipasir())).collect())
+            }
+            Status::UNKNOWN => {
+                self.cancel.check()?;
+                solver.reset_assumptions();
+                solver.reset_constraint();
+                Answer::Undecided
+            }
+        };
+        request.preferred.iter().for_each(|lit| solver.unphase(lit.to_ipasir()));
+        Ok(answer)
+    }
+}

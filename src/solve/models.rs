@@ -1,0 +1,73 @@
+//! Listing the correct assignments.
+
+use super::grounding::Grounding;
+use super::search::{Found, Search};
+use super::{Settings, Stats};
+use crate::circuit::Signal;
+use crate::error::Result;
+use crate::ground::Part;
+use crate::schema::{Instance, Pair};
+use std::ops::ControlFlow;
+
+/// Hands each correct assignment to `visit`, in the order of [`Instance::sort`] within.
+pub(crate) fn models(
+    instance: &Instance<'_>,
+    conforming: bool,
+    settings: &Settings,
+    stats: &mut Stats,
+    visit: &mut dyn FnMut(&[Pair]) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    let mut pairs: Vec<Pair> = instance.pairs().collect();
+    instance.sort(&mut pairs);
+    let grounding = Grounding::new(&Grounding::compile(instance, stats)?, &pairs, false, settings, stats)?;
+    let mut grounder = grounding.grounder(settings);
+    let mut search =
+        Search::new(&mut grounder, &Part::whole(grounding.bounds(), &grounding.signals), true, settings, stats)?;
+    let required: Vec<Signal> =
+        grounding.target_signals.iter().filter(|_| conforming).map(|&target| grounder.signal(target)).collect();
+    let signals = grounding.signals.iter().map(|&signal| grounder.signal(signal));
+    let possible: Vec<(Pair, Signal)> =
+        pairs.into_iter().zip(signals).filter(|&(_, signal)| signal != Signal::FALSE).collect();
+    let mut held = Vec::new();
+    search.enumerate(&required, &mut |found| {
+        held.clear();
+        held.extend(possible.iter().filter(|&&(_, signal)| found.holds(signal)).map(|&(pair, _)| pair));
+        visit(&held)
+    })
+}
+
+impl Search<'_, '_> {
+    /// Visits each valuation of the atoms once.
+    ///
+    /// A region is a set of assumptions with exactly one visited model. Either no other model is in
+    /// it, or a new one splits it in two at an atom on which they differ. So no blocking clauses pile up.
+    pub(super) fn enumerate(
+        &mut self,
+        required: &[Signal],
+        visit: &mut dyn FnMut(&Found) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let Some(first) = self.decide(required, None)? else { return Ok(()) };
+        if visit(&first)?.is_break() || self.formula.atoms.is_empty() {
+            return Ok(());
+        }
+        self.require(required)?;
+        let atoms: Vec<Signal> = self.formula.atoms.iter().map(|atom| atom.variable).collect();
+        let opposite =
+            |found: &Found| -> Vec<Signal> { atoms.iter().map(|&atom| atom.negated_if(found.holds(atom))).collect() };
+        // Each region: how many assumptions it inherits, its own, and the opposite of its model.
+        let mut regions = vec![(0, None, opposite(&first))];
+        let mut assumptions = Vec::new();
+        while let Some((inherited, own, changes)) = regions.pop() {
+            assumptions.truncate(inherited);
+            assumptions.extend(own);
+            let Some(found) = self.next(&assumptions, Some(&changes))? else { continue };
+            if visit(&found)?.is_break() {
+                break;
+            }
+            let Some(&changed) = changes.iter().find(|&&change| found.holds(change)) else { continue };
+            regions.push((assumptions.len(), Some(!changed), changes));
+            regions.push((assumptions.len(), Some(changed), opposite(&found)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,218 @@
+//! Questions about one formula, put to SAT solvers. Every model that comes out has survived refinement.
+
+use super::{Settings, Stats, Technique};
+use crate::circuit::{Clauses, Signal};
+use crate::error::Result;
+use crate::fixpoint::Choices;
+use crate::ground::{Formula, Grounder, Part};
+use crate::sat::{self, Answer, Lit, Request, Solver};
+use std::time::Instant;
+
+/// After this many conflicts the incremental solver hands a question over to [`Search::decide`].
+const PATIENCE: u32 = 3000;
+
+/// A correct assignment of a part.
+pub(crate) struct Found {
+    pub(crate) choices: Choices,
+    /// By gate of the circuit.
+    values: Vec<bool>,
+}
+
+impl Found {
+    /// Reliable for signals that were asked for, and for all in an exact search.
+    pub(crate) fn holds(&self, signal: Signal) -> bool {
+        self.values[signal.gate().index()] != signal.is_negated()
+    }
+}
+
+pub(crate) struct Search<'s, 'a> {
+    pub(crate) formula: Formula<'a>,
+    settings: &'s Settings,
+    stats: &'s mut Stats,
+    /// Whether every atom is defined in both directions.
+    exact: bool,
+    incremental: Option<(Clauses, Solver)>,
+}
+
+impl<'s, 'a> Search<'s, 'a> {
+    pub(crate) fn new(
+        grounder: &mut Grounder<'_, 'a>,
+        part: &Part,
+        exact: bool,
+        settings: &'s Settings,
+        stats: &'s mut Stats,
+    ) -> Result<Self> {
+        let start = Instant::now();
+        let formula = grounder.ground(part)?;
+        stats.phase("ground", start);
+        stats.size("undecided pairs", formula.atoms.len());
+        stats.size("circuit gates", formula.circuit.gate_count() - 1);
+        Ok(Self { formula, settings, stats, exact, incremental: None })
+    }
+
+    /// The clauses that say that these signals hold.
+    pub(crate) fn clauses(&mut self, asserted: &[Signal]) -> Clauses {
+        let start = Instant::now();
+        let empty = Clauses::new(self.settings.uses(Technique::Merging), self.settings.uses(Technique::OneDirection));
+        let mut clauses = self.formula.foundation(empty, self.exact);
+        asserted.iter().for_each(|&signal| clauses.assert(&mut self.formula.circuit, signal));
+        self.stats.phase("clauses", start);
+        self.stats.size("variables", clauses.cnf.variable_count());
+        self.stats.size("clauses", clauses.cnf.clause_count());
+        clauses
+    }
+
+    fn solver(&self) -> Result<Solver> {
+        Solver::new(&self.settings.backend, self.settings.seed, &self.settings.cancel)
+    }
+
+    fn found(&self, clauses: &Clauses, model: &[bool]) -> Found {
+        let values = self.formula.circuit.evaluate(|variable| clauses.reads(model, variable));
+        Found { choices: self.formula.choices(clauses, model), values }
+    }
+
+    fn solve(&mut self, clauses: &mut Clauses, solver: &mut Solver, request: &Request<'_>) -> Result<Answer> {
+        loop {
+            let start = Instant::now();
+            self.stats.size("solver calls", 1);
+            let answer = solver.solve(&clauses.cnf, request)?;
+            self.stats.phase("search", start);
+            let start = Instant::now();
+            match &answer {
+                Answer::Model(model) if self.formula.refine(clauses, model, &self.settings.cancel)? => {}
+                _ => return Ok(answer),
+            }
+            self.stats.phase("refine", start);
+            self.stats.size("refinements", 1);
+        }
+    }
+
+    /// An assignment in which `all` hold, and one of `any_of`, found from scratch with every technique that keeps satisfiability.
+    pub(crate) fn decide(&mut self, all: &[Signal], any_of: Option<&[Signal]>) -> Result<Option<Found>> {
+        let asserted: Vec<Signal> =
+            all.iter().copied().chain(any_of.map(|any| self.formula.circuit.or(any.iter().copied()))).collect();
+        let mut clauses = self.clauses(&asserted);
+        for &option in any_of.unwrap_or_default() {
+            clauses.support(&mut self.formula.circuit, option);
+        }
+        let model = if self.formula.lazy.is_empty() {
+            let start = Instant::now();
+            let symmetries = || self.symmetries(&clauses, &asserted);
+            let (model, calls) = sat::decide(&clauses.cnf, &symmetries, &self.settings.strategy())?;
+            self.stats.phase("search", start);
+            self.stats.size("solver calls", calls);
+            model
+        } else {
+            let mut solver = self.solver()?;
+            self.solve(&mut clauses, &mut solver, &Request::default())?.into_model()
+        };
+        Ok(model.map(|model| self.found(&clauses, &model)))
+    }
+
+    fn symmetries(&self, clauses: &Clauses, asserted: &[Signal]) -> Vec<sat::Matrix> {
+        let classes = self.formula.interchangeable(asserted).into_iter().map(|columns| {
+            let row =
+                |row: usize| columns.iter().map(|column| clauses.literal(column[row])).collect::<Option<Vec<Lit>>>();
+            (0..columns[0].len()).filter_map(row).collect()
+        });
+        classes.collect()
+    }
+
+    /// Runs `ask` on the incremental solver, which keeps what it learns from one question to the next.
+    fn incrementally<T>(&mut self, ask: impl FnOnce(&mut Self, &mut Clauses, &mut Solver) -> Result<T>) -> Result<T> {
+        let (mut clauses, mut solver) = match self.incremental.take() {
+            Some(state) => state,
+            None => (self.clauses(&[]), self.solver()?),
+        };
+        let answer = ask(self, &mut clauses, &mut solver);
+        self.incremental = Some((clauses, solver));
+        answer
+    }
+
+    /// From now on the incremental solver only finds assignments in which these signals hold.
+    pub(crate) fn require(&mut self, signals: &[Signal]) -> Result<()> {
+        self.incremental = Some((self.clauses(signals), self.solver()?));
+        Ok(())
+    }
+
+    /// The incremental answer to the question of [`Self::decide`], or `None` past the budget. It leans to make all of `any_of` hold.
+    fn attempt(
+        &mut self,
+        all: &[Signal],
+        any_of: Option<&[Signal]>,
+        lean: bool,
+        budget: Option<u32>,
+    ) -> Result<Option<Option<Found>>> {
+        self.incrementally(|search, clauses, solver| {
+            let mut lits = |signals: &[Signal]| -> Vec<Lit> {
+                signals.iter().map(|&it| clauses.support(&mut search.formula.circuit, it)).collect()
+            };
+            let (assumptions, any_of) = (lits(all), any_of.map(&mut lits));
+            let preferred = any_of.as_deref().filter(|_| lean).unwrap_or_default();
+            let request = Request { assumptions: &assumptions, any_of: any_of.as_deref(), preferred, budget };
+            Ok(match search.solve(clauses, solver, &request)? {
+                Answer::Model(model) => Some(Some(search.found(clauses, &model))),
+                Answer::Core(_) => Some(None),
+                Answer::Undecided => None,
+            })
+        })
+    }
+
+    /// One more assignment, on the incremental solver alone.
+    pub(crate) fn next(&mut self, all: &[Signal], any_of: Option<&[Signal]>) -> Result<Option<Found>> {
+        Ok(self.attempt(all, any_of, false, None)?.flatten())
+    }
+
+    /// An assignment in which `all` hold, and one of `any_of`: if it comes cheaply, many of them.
+    pub(crate) fn improve(&mut self, all: &[Signal], any_of: &[Signal]) -> Result<Option<Found>> {
+        match self.attempt(all, Some(any_of), true, Some(PATIENCE))? {
+            Some(found) => Ok(found),
+            None => self.decide(all, Some(any_of)),
+        }
+    }
+
+    /// Finds out which candidates hold in some correct assignment. Each assignment found strikes
+    /// off all that it makes hold, and is reported with their places. Says whether any assignment exists.
+    pub(crate) fn possibilities(
+        &mut self,
+        candidates: &[Signal],
+        mut report: impl FnMut(Choices, Vec<usize>),
+    ) -> Result<bool> {
+        let mut open: Vec<usize> = (0..candidates.len()).collect();
+        while !open.is_empty() {
+            let mut wanted: Vec<Signal> = open.iter().map(|&at| candidates[at]).collect();
+            wanted.sort_unstable();
+            wanted.dedup();
+            let Some(found) = self.improve(&[], &wanted)? else { break };
+            let possible;
+            (possible, open) = open.into_iter().partition(|&at| found.holds(candidates[at]));
+            report(found.choices, possible);
+        }
+        if open.len() == candidates.len() {
+            let Some(found) = self.decide(&[], None)? else { return Ok(false) };
+            report(found.choices, Vec::new());
+        }
+        Ok(true)
+    }
+
+    /// A correct assignment whose set of goals that hold is maximal, and the places of the others.
+    pub(crate) fn maximise(&mut self, goals: &[Signal]) -> Result<Option<(Choices, Vec<usize>)>> {
+        if let Some(found) = self.decide(goals, None)? {
+            return Ok(Some((found.choices, Vec::new())));
+        }
+        let (mut held, mut failing): (Vec<Signal>, Vec<usize>) = (Vec::new(), (0..goals.len()).collect());
+        let mut best = None;
+        // Not all can hold, so a last failing goal needs no further proof.
+        while failing.iter().any(|&at| goals[at] != goals[failing[0]]) {
+            let wanted: Vec<Signal> = failing.iter().map(|&at| goals[at]).collect();
+            let Some(found) = self.improve(&held, &wanted)? else { break };
+            held.extend(wanted.into_iter().filter(|&goal| found.holds(goal)));
+            failing.retain(|&at| !found.holds(goals[at]));
+            best = Some(found);
+        }
+        if best.is_none() && !goals.is_empty() {
+            best = self.decide(&[], None)?;
+        }
+        Ok(best.map(|found| (found.choices, failing)))
+    }
+}
