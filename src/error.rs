@@ -88,6 +88,14 @@ impl Error {
         self.diagnostic.help = Some(advice.into());
         self
     }
+
+    /// Adds advice to an error in the input that has none.
+    pub(crate) fn or_help(mut self, advice: Option<&str>) -> Self {
+        if self.kind == ErrorKind::Input && self.diagnostic.help.is_none() {
+            self.diagnostic.help = advice.map(str::to_owned);
+        }
+        self
+    }
 }
 
 impl Warning {

@@ -1,6 +1,36 @@
-//! An exact solver for recursive RDF shape schemas.
+//! An exact solver for recursive RDF shape schemas: SHACL, ShEx, and the text language `.ssl`.
+//!
+//! Load a [`Schema`] once, and validate any number of [`Graph`]s under one of four [`Semantics`].
+//! The answers are those of the `shapesat` command.
+//!
+//! ```
+//! use shapesat::oxrdf::{NamedNodeRef, TripleRef};
+//! use shapesat::{Graph, Options, Schema, Semantics, Verdict};
+//!
+//! let schema = Schema::from_text(
+//!     "friends.ssl",
+//!     "prefix : <http://example.org/>
+//!      shape Sociable = exists :knows . Sociable
+//!      target Sociable on test(:alice)",
+//! )?;
+//! let alice = NamedNodeRef::new("http://example.org/alice")?;
+//! let knows = NamedNodeRef::new("http://example.org/knows")?;
+//! let graph = Graph::from_triples([TripleRef::new(alice, knows, alice)]);
+//!
+//! // A loop can support itself in the greatest fixpoint, but not in the least.
+//! let mut options = Options::default();
+//! options.semantics = Some(Semantics::Gfp);
+//! assert_eq!(schema.verdict(&graph, &options)?, Verdict::Conforms);
+//!
+//! options.semantics = Some(Semantics::Lfp);
+//! let report = schema.validate(&graph, &options)?;
+//! assert_eq!(report.verdict, Verdict::Violates);
+//! assert_eq!(report.violations[0].node, alice.into());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 #![allow(dead_code, unused_imports)]
 
+mod api;
 mod bench;
 mod check;
 mod circuit;
@@ -30,7 +60,11 @@ mod table;
 #[cfg(test)]
 mod testing;
 
+pub use api::{Assignment, Graph, Inputs, Options, Pair, Report, Schema};
 pub use control::Cancel;
 pub use error::{Error, ErrorKind, Result, Warning};
+pub use oxrdf;
+pub use report::Format as ReportFormat;
+pub use schema::ShapeName;
 pub use solve::{Semantics, Verdict};
 pub use syntax::rdf::RdfFormat;

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::report::{self, Allowance};
 use crate::schema::Instance;
 use crate::solve::{Outcome, Semantics};
+use crate::syntax::load;
 use clap::{Args, ValueEnum};
 use std::time::Instant;
 
@@ -65,14 +66,19 @@ impl Validate {
             return Ok(report::verdict(&instance, self.allowance(), semantics, &settings, &mut session.stats)?.into());
         };
         let options = self.report_options(semantics, session);
+        let mut stats = std::mem::take(&mut session.stats);
         let write = |instance: &Instance<'_>, outcome: &mut Outcome<'_>| {
+            if outcome.targets.is_empty() {
+                session.warn(&[load::nothing_targeted(instance.schema, instance.domain.graph)])?;
+            }
             let start = Instant::now();
             let written = report::write(&options, instance, outcome, &mut output);
             tolerate_closed_pipe(written.and_then(|()| output.finish()))?;
             Ok((outcome.verdict, start))
         };
-        let (verdict, start) =
-            report::validate(&instance, options.allowance, semantics, &settings, &mut session.stats, write)?;
+        let reported = report::validate(&instance, options.allowance, semantics, &settings, &mut stats, write);
+        session.stats = stats;
+        let (verdict, start) = reported?;
         session.stats.phase("report", start);
         Ok(verdict.into())
     }

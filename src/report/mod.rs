@@ -16,11 +16,17 @@ use crate::solve::{Method, Outcome, Semantics, Verdict};
 use findings::{Detail, Examiner};
 use std::io::Write;
 
+/// The form of a validation report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+#[non_exhaustive]
+pub enum Format {
+    /// For people.
     Text,
+    /// The verdict and the violations, with their details.
     Json,
+    /// A SHACL validation report.
     Turtle,
+    /// A ShEx result shape map.
     ShapeMap,
 }
 

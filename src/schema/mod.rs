@@ -12,7 +12,8 @@ mod strata;
 pub(crate) mod value;
 
 pub(crate) use instance::{Instance, Pair};
-pub(crate) use name::{Prefixes, ShapeName};
+pub(crate) use name::Prefixes;
+pub use name::ShapeName;
 pub(crate) use shape::*;
 pub(crate) use strata::{Polarity, Strata, Stratum};
 

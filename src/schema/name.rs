@@ -5,11 +5,15 @@ use oxrdf::{BlankNode, NamedNode};
 use std::collections::BTreeMap;
 use std::fmt;
 
-/// Displays as JSON and DIMACS comments show it: bare, or in N-Triples syntax.
+/// The name of a shape. It displays as JSON and DIMACS comments show it: bare, or in N-Triples syntax.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum ShapeName {
+#[non_exhaustive]
+pub enum ShapeName {
+    /// A plain word, as `.ssl` allows.
     Bare(String),
+    /// An IRI.
     Iri(NamedNode),
+    /// A blank node of the schema.
     Blank(BlankNode),
 }
 

@@ -1,13 +1,18 @@
 //! From the files of a request to a schema and a graph. Each file is read once, so any may be a pipe.
 
+mod advice;
 mod detect;
+
+pub(crate) use advice::nothing_targeted;
 
 use super::rdf::{self, Collector, Document};
 use super::text::{self, Stream};
 use crate::error::{Error, Result};
-use crate::graph::Graph;
+use crate::graph::{Graph, GraphBuilder};
 use crate::schema::{Language, Schema};
-use crate::source::{Location, Source};
+use crate::solve::Semantics;
+use crate::source::Source;
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -22,6 +27,25 @@ pub(crate) struct Request {
     pub(crate) options: rdf::Options,
     /// Warnings will count as errors, so readers may hold the files to their standards.
     pub(crate) strict: bool,
+    /// The schema is for graphs that come later. So no SHACL file is data, and its blank nodes get labels of their own.
+    pub(crate) detached: bool,
+    /// Contents that stand in for the files of these names.
+    pub(crate) texts: Vec<(PathBuf, Arc<[u8]>)>,
+}
+
+impl Request {
+    fn open(&self, path: &Path) -> Result<Stream> {
+        let mut texts = self.texts.iter().filter(|(name, _)| name == path).map(|(_, content)| content);
+        let Some(content) = texts.next() else { return Stream::open(path) };
+        if texts.any(|other| other != content) {
+            return Err(Error::input(format!("two different texts are both named {}", path.display())));
+        }
+        Stream::new(text::name(path), Cursor::new(Arc::clone(content)))
+    }
+
+    fn is_data(&self, shacl: &Path) -> bool {
+        !self.detached && (self.data.is_empty() || self.data.iter().any(|data| same_file(data, shacl)))
+    }
 }
 
 #[derive(Debug)]
@@ -62,7 +86,7 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
     let maps: Vec<Based> = request
         .maps
         .iter()
-        .map(|path| Ok((text::read(path)?, request.options.base_of(path))))
+        .map(|path| Ok((request.open(path)?.into_source()?, request.options.base_of(path))))
         .collect::<Result<_>>()?;
     let data = read_data(request, &mut files)?;
     let graph = Arc::new(data.graph);
@@ -73,12 +97,28 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
         let name = files.shacl.iter().map(|path| text::name(path)).collect::<Vec<_>>().join(", ");
         let documents: Vec<String> = files.shacl.iter().map(|path| request.options.base_of(path)).collect();
         super::shacl::read(&shapes, &name, &documents, &mut schema)?;
+        schema.warnings.extend(advice::on_shapes(&schema, &name, &graph));
     }
     schema.prefixes.merge(&data.prefixes);
     for map in &maps {
         read_map(map, &mut schema)?;
     }
     Ok(Loaded { schema, graph })
+}
+
+/// The graph of the data files.
+pub(crate) fn data_alone(request: &Request) -> Result<Graph> {
+    Ok(read_data(request, &mut SchemaFiles::default())?.graph)
+}
+
+/// The schema of a SHACL shapes graph that no file holds.
+pub(crate) fn from_shapes_graph(shapes: &Arc<Graph>) -> Result<Schema> {
+    const NAME: &str = "the shapes graph";
+    let mut schema = Schema::default();
+    schema.language = Language::Shacl;
+    super::shacl::read(shapes, NAME, &[], &mut schema)?;
+    schema.warnings.extend(advice::on_shapes(&schema, NAME, &GraphBuilder::default().build()));
+    Ok(schema)
 }
 
 /// The sources are ShExC or ShExJ.
@@ -95,17 +135,17 @@ impl<'a> SchemaFiles<'a> {
         let mut files = Self::default();
         let options = rdf::Options { format: None, ..request.options.clone() };
         for path in distinct(&request.schemas) {
-            let mut stream = Stream::open(path)?;
+            let mut stream = request.open(path)?;
             let base = options.base_of(path);
             match detect::language(text::extension(path).as_deref(), stream.peek()?) {
                 Language::Ssl => files.ssl.push((stream.into_source()?, base)),
                 Language::Shex => files.shex.push((stream.into_source()?, base)),
                 Language::Shacl => {
                     files.shacl.push(path);
-                    if request.data.is_empty() || request.data.iter().any(|data| same_file(data, path)) {
+                    if request.is_data(path) {
                         files.shared.push((path, stream));
                     } else {
-                        let shapes = files.shapes.get_or_insert_with(Collector::for_shapes);
+                        let shapes = files.shapes.get_or_insert_with(|| Collector::for_shapes(request.detached));
                         shapes.read(stream, options.format_of(path), &base, &options)?;
                     }
                 }
@@ -136,34 +176,31 @@ impl<'a> SchemaFiles<'a> {
 /// Reads the data. Afterwards `files.shapes` holds the whole shapes graph, or is `None` if the data is just that.
 fn read_data(request: &Request, files: &mut SchemaFiles<'_>) -> Result<Document> {
     let options = &request.options;
-    let paths = if request.data.is_empty() { files.shacl.clone() } else { distinct(&request.data) };
+    let paths = if request.data.is_empty() {
+        files.shared.iter().map(|&(path, _)| path).collect()
+    } else {
+        distinct(&request.data)
+    };
     let (mut data, mut shared_triples) = (Collector::for_data(), Vec::new());
     for &path in &paths {
         let shared = files.shared.iter().position(|(schema, _)| same_file(schema, path));
-        let stream = match shared {
+        let mut stream = match shared {
             Some(index) => files.shared.swap_remove(index).1,
-            None => open_data(path)?,
+            None => request.open(path)?,
         };
+        let advice = advice::check_data(path, &mut stream)?;
         let start = data.triple_count();
-        data.read(stream, options.format_of(path), &options.base_of(path), options)?;
+        data.read(stream, options.format_of(path), &options.base_of(path), options)
+            .map_err(|error| error.or_help(advice))?;
         shared_triples.extend(shared.map(|_| start..data.triple_count()));
     }
     data.settle(None);
     if files.shapes.is_some() || shared_triples.len() < paths.len() {
         for triples in shared_triples {
-            files.shapes.get_or_insert_with(Collector::for_shapes).share(&data, triples);
+            files.shapes.get_or_insert_with(|| Collector::for_shapes(false)).share(&data, triples);
         }
     }
     Ok(data.finish(None))
-}
-
-fn open_data(path: &Path) -> Result<Stream> {
-    if matches!(text::extension(path).as_deref(), Some("ssl" | "shex" | "shexc" | "shexj")) {
-        return Err(Error::input("this is a schema, but it was given as data")
-            .located(Location::file(text::name(path)))
-            .help("are schema and data the wrong way round?"));
-    }
-    Stream::open(path)
 }
 
 /// A file that is named twice counts once, or its blank nodes would double.
@@ -181,6 +218,6 @@ fn same_file(one: &Path, other: &Path) -> bool {
 }
 
 /// `gfp` for ShEx, as its standard says, and `brave` where no standard decides.
-pub(crate) fn default_semantics(schema: &Schema) -> crate::solve::Semantics {
-    if schema.language == Language::Shex { crate::solve::Semantics::Gfp } else { crate::solve::Semantics::Brave }
+pub(crate) fn default_semantics(schema: &Schema) -> Semantics {
+    if schema.language == Language::Shex { Semantics::Gfp } else { Semantics::Brave }
 }

@@ -16,6 +16,8 @@ pub(crate) struct Collector {
     prefixes: Prefixes,
     /// Whether the labels of the current file are kept whatever else is read.
     keeps_labels: bool,
+    /// What every provisional node's label starts with.
+    prefix: &'static str,
     /// What anonymous nodes are called, before their number.
     stem: &'static str,
     /// The label that each provisional node was written with.
@@ -30,12 +32,13 @@ fn provisional_id(index: usize) -> NodeId {
 
 impl Collector {
     pub(crate) fn for_data() -> Self {
-        Self { keeps_labels: true, stem: "_:b", ..Self::default() }
+        Self { keeps_labels: true, stem: "b", ..Self::default() }
     }
 
-    /// For a shapes graph, whose labels all give way to those of the data.
-    pub(crate) fn for_shapes() -> Self {
-        Self { stem: "_:s", ..Self::default() }
+    /// For a shapes graph, whose labels all give way to those of the data. If the data is not known
+    /// yet, they get a prefix that data does not use.
+    pub(crate) fn for_shapes(detached: bool) -> Self {
+        Self { prefix: if detached { "shapes-" } else { "" }, stem: "s", ..Self::default() }
     }
 
     pub(crate) fn triple_count(&self) -> usize {
@@ -116,7 +119,7 @@ impl Collector {
         if self.provisional.is_empty() {
             return;
         }
-        let nodes = &mut self.builder.nodes;
+        let (nodes, prefix, stem) = (&mut self.builder.nodes, self.prefix, self.stem);
         let first = nodes.len() as u32;
         let mut anonymous = 0_u64;
         for written in std::mem::take(&mut self.provisional) {
@@ -125,9 +128,9 @@ impl Collector {
                 attempt += 1;
                 anonymous += u64::from(written.is_none());
                 let label = match &written {
-                    Some(written) if attempt == 1 => written.to_string(),
-                    Some(written) => format!("{written}_{attempt}"),
-                    None => format!("{}{anonymous}", self.stem),
+                    Some(written) if attempt == 1 => format!("_:{prefix}{}", &written[2..]),
+                    Some(written) => format!("_:{prefix}{}_{attempt}", &written[2..]),
+                    None => format!("_:{prefix}{stem}{anonymous}"),
                 };
                 if nodes.find(&label).is_none() && apart_from.is_none_or(|graph| graph.node_by_text(&label).is_none()) {
                     break label;
