@@ -82,7 +82,7 @@ fn how_to_target(schema: &Schema) -> String {
 fn write_node(report: &mut Report<'_, '_>, violation: usize, allowed: bool, out: &mut dyn Write) -> Result<()> {
     let (pair, mut detail) = report.examine(violation)?;
     let (instance, shown) = (report.instance, report.options.shown);
-    let node = instance.schema.prefixes.term(instance.domain.text(pair.node));
+    let node = instance.schema.prefixes.brief(instance.domain.text(pair.node));
     writeln!(out, "  {}{}", one_line(&node), if allowed { " (allowed)" } else { "" })?;
     detail.findings.sort_by_key(|finding| match finding.outline.severity {
         Severity::Violation | Severity::Other(_) => 0,
@@ -112,7 +112,7 @@ fn describe(instance: &Instance<'_>, pair: Pair, finding: &Finding<'_>) -> Strin
     let place = [
         (finding.focus != pair.node).then(|| format!("at {}", prefixes.term(focus))),
         path.map(|path| format!("path {path}")),
-        value.map(|value| format!("value {}", prefixes.term(value))),
+        value.map(|value| format!("value {}", prefixes.brief(value))),
     ];
     let severity = match &finding.outline.severity {
         Severity::Violation => String::new(),

@@ -1,6 +1,7 @@
 //! Shape names, and the prefixes that shorten IRIs for people.
 
 use crate::graph::TermView;
+use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, NamedNode};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -74,6 +75,18 @@ impl Prefixes {
             }
             _ => text.to_owned(),
         }
+    }
+
+    /// As [`Self::term`], with an integer, a decimal or a boolean bare where Turtle reads that as the same term.
+    pub(crate) fn brief(&self, text: &str) -> String {
+        let TermView::Literal(literal) = TermView::of(text) else { return self.term(text) };
+        let is_bare = match oxrdf::NamedNodeRef::new_unchecked(literal.datatype) {
+            xsd::INTEGER => true,
+            xsd::DECIMAL => literal.lexical.contains('.') && !literal.lexical.ends_with('.'),
+            xsd::BOOLEAN => matches!(literal.lexical.as_ref(), "true" | "false"),
+            _ => false,
+        };
+        if is_bare && super::value::is_well_formed(&literal) { literal.lexical.into_owned() } else { self.term(text) }
     }
 
     pub(crate) fn name(&self, name: &ShapeName) -> String {

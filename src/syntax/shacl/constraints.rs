@@ -4,7 +4,7 @@ use super::survey::siblings;
 use super::vocabulary::{SH, component};
 use super::{Draft, Reader};
 use crate::error::{Error, Result};
-use crate::graph::{NodeId, TermView};
+use crate::graph::NodeId;
 use crate::schema::outline::{Blame, Constraint};
 use crate::schema::value::{Blanks, Bound, Pattern, Relation, ValueTest};
 use crate::schema::{Comparison, PathId, Shape, ShapeId};
@@ -153,7 +153,8 @@ impl Reader<'_> {
     fn value_range(&mut self, draft: &mut Draft) -> Result<()> {
         for (parameter, relation, words) in BOUNDS {
             for limit in self.repeatable(draft, parameter) {
-                let (bound, shown) = (Bound::new(relation, self.graph.literal(parameter, limit)?), self.brief(limit));
+                let (bound, shown) =
+                    (Bound::new(relation, self.graph.literal(parameter, limit)?), self.graph.show(limit));
                 if !bound.is_ordered() {
                     self.warn(format!("no value can be compared with sh:{parameter} {shown}, so every value fails"));
                 }
@@ -230,7 +231,7 @@ impl Reader<'_> {
     fn enumeration(&mut self, draft: &mut Draft) -> Result<()> {
         let graph = self.graph;
         for &value in graph.values(draft.node, "hasValue") {
-            let (test, shown) = (Shape::Among(vec![graph.term(value)]), self.brief(value));
+            let (test, shown) = (Shape::Among(vec![graph.term(value)]), self.graph.show(value));
             let (shape, demand) = match draft.path {
                 Some(path) => (Shape::AtLeast(1, path, self.schema.add(test)), format!("must have the value {shown}")),
                 None => (test, format!("must be {shown}")),
@@ -343,18 +344,9 @@ impl Reader<'_> {
 
     fn listed(&self, members: &[NodeId]) -> String {
         const SHOWN: usize = 8;
-        let mut words: Vec<String> = members.iter().take(SHOWN).map(|&member| self.brief(member)).collect();
+        let mut words: Vec<String> = members.iter().take(SHOWN).map(|&member| self.graph.show(member)).collect();
         words.extend((members.len() > SHOWN).then(|| format!("and {} more", members.len() - SHOWN)));
         format!("({})", words.join(" "))
-    }
-
-    fn brief(&self, node: NodeId) -> String {
-        match self.graph.store.view(node) {
-            TermView::Literal(literal) if crate::schema::value::is_numeric_datatype(literal.datatype) => {
-                literal.lexical.into_owned()
-            }
-            _ => self.graph.show(node),
-        }
     }
 }
 

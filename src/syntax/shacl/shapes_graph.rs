@@ -152,7 +152,7 @@ impl<'g> ShapesGraph<'g> {
     }
 
     pub(super) fn show(&self, node: NodeId) -> String {
-        self.prefixes.term(self.store.text(node))
+        self.prefixes.brief(self.store.text(node))
     }
 
     /// The files, and a place in them unless it is empty.

@@ -1,0 +1,188 @@
+//! Reading shapes graphs: names, errors, warnings and SPARQL.
+
+use crate::common::{Folder, Run};
+
+const PREFIXES: &str = "PREFIX : <http://example.org/> PREFIX sh: <http://www.w3.org/ns/shacl#>
+PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> PREFIX owl: <http://www.w3.org/2002/07/owl#>\n";
+
+/// Runs a command on shapes and data in Turtle, which need no prefix declarations.
+pub(crate) fn run(command: &str, shapes: &str, data: &str) -> Run {
+    let (shapes, data) = (format!("{PREFIXES}{shapes}"), format!("{PREFIXES}{data}"));
+    Folder::with(&[("shapes.ttl", &shapes), ("data.ttl", &data)]).run(&format!("{command} -s shapes.ttl -d data.ttl"))
+}
+
+/// One field of each entry of a JSON array, with the example namespace left out.
+pub(crate) fn column(entries: &serde_json::Value, field: &str) -> Vec<String> {
+    let short = |text: &str| text.replace("<http://example.org/", ":").replace('>', "");
+    entries.as_array().unwrap().iter().map(|entry| short(entry[field].as_str().unwrap_or("-"))).collect()
+}
+
+fn failing(shapes: &str, data: &str) -> Vec<String> {
+    column(&run("validate --format json", shapes, data).json()["violations"], "node")
+}
+
+/// A shape `:S` on the subjects of `:p` with this SELECT query.
+fn selecting(query: &str) -> String {
+    let declarations = "PREFIX : <http://example.org/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>";
+    format!(":S sh:targetSubjectsOf :p ; sh:sparql [ sh:select '''{declarations} {query}''' ] .")
+}
+
+#[test]
+fn an_ill_formed_shape_is_an_error_that_names_it() {
+    let cases = [
+        ("sh:property [ sh:path :p ; sh:minCount 1.5 ]", "sh:minCount takes a non-negative integer"),
+        ("sh:property [ sh:path :p ; sh:maxCount '1' ]", "the shape with sh:path :p in shape :S"),
+        ("sh:property [ sh:path :p ; sh:maxCount -1 ]", "non-negative"),
+        ("sh:property [ sh:path :p, :q ]", "only one value"),
+        ("sh:property [ sh:pth :p ]", "did you mean sh:path?"),
+        ("sh:minCount 1", "belongs on a property shape"),
+        ("sh:in :a", "takes a list"),
+        ("sh:in _:l . _:l rdf:first 1 ; rdf:rest _:l", "cyclic"),
+        ("sh:or [ rdf:first :T ]", "broken"),
+        ("sh:path _:p . _:p sh:inversePath _:p", "cyclic"),
+        ("sh:path 'p'", "sh:path takes"),
+        ("sh:path ()", "sh:path takes"),
+        ("sh:path [ sh:alternativePath ( :p ) ]", "at least two"),
+        ("sh:path [ sh:inversePath :p ; sh:zeroOrOnePath :p ]", "exactly one"),
+        ("sh:pattern '(a'", "never closed"),
+        ("sh:pattern 'a' ; sh:flags 'z'", "flags"),
+        ("sh:nodeKind sh:Iri", "one of sh:IRI"),
+        ("sh:closed 'yes'", "true or false"),
+        ("sh:node 1", "takes shapes"),
+        ("sh:class 'C'", "takes an IRI"),
+        ("sh:sparql [ sh:select 'SELECT' ]", "does not parse"),
+        ("sh:sparql [ sh:select 'ASK {}' ]", "takes a SELECT query"),
+        ("sh:sparql [ sh:select 'SELECT $this { FILTER <urn:f>(1) }' ]", "urn:f"),
+        ("sh:sparql [ sh:select 'SELECT $this { FILTER EXISTS { SERVICE SILENT <urn:s> {} } }' ]", "SERVICE"),
+        ("sh:target [ sh:select 'SELECT ?this { SERVICE <urn:s> { ?this ?p ?o } }' ]", "SERVICE"),
+    ];
+    for (body, cause) in cases {
+        run("validate", &format!(":S {body} ; a rdfs:Resource . :S sh:targetNode :a ."), "")
+            .exits(2)
+            .says("shape :S")
+            .says(cause);
+    }
+}
+
+#[test]
+fn what_has_no_effect_is_one_warning() {
+    let cases = [
+        (":S sh:minLenght 1 . :T sh:minLenght 2 .", "did you mean sh:minLength?"),
+        (":S a sh:NodeShap .", "did you mean sh:NodeShape?"),
+        (":S a sh:NodeShape ; :not [ sh:node :S ] .", "did you mean sh:not?"),
+        (":S <https://www.w3.org/ns/shacl#class> :C .", "did you mean <http://www.w3.org/ns/shacl#class>?"),
+        (":Person sh:node :Persn .", "did you mean :Person?"),
+        (":S sh:rule [], [] .", "rules"),
+        (":S sh:js [ sh:jsFunctionName 'f' ] .", "SHACL-JS"),
+        (":o owl:imports :other . :p owl:imports :other, :o .", "owl:imports"),
+        (":S a sh:NodeShape, owl:Class .", "implicit class target"),
+    ];
+    for (shapes, warning) in cases {
+        let stderr = run("validate", shapes, "").exits(0).says(warning).stderr;
+        assert_eq!(stderr.matches("warning:").count(), 1, "{stderr}");
+        run("validate --strict", shapes, "").exits(2);
+    }
+    run("validate --strict", ":S a sh:NodeShape ; :name 'n' ; rdfs:label 'l' ; sh:order 1 .", "").exits(0);
+}
+
+#[test]
+fn blank_shapes_are_names_only_with_a_target_or_on_a_blank_cycle() {
+    let count = |shapes| run("models --count", shapes, ":a :p :a .").exits(0).stdout;
+    assert_eq!(count("_:s sh:property [ sh:path :p ; sh:node _:s ] ."), "2\n");
+    let names = |shapes| run("consequences", shapes, ":a :p :a .").json()["assignment"].as_object().unwrap().len();
+    assert_eq!(names(":S sh:property [ sh:path :p ; sh:node :S ] ."), 1);
+    assert_eq!(names("[] sh:targetNode :a ; sh:node [ sh:nodeKind sh:IRI ] ."), 1);
+    assert_eq!(names("_:s sh:property [ sh:path :p ; sh:node _:s ] ."), 2);
+}
+
+#[test]
+fn polarity_is_that_of_the_shapes_as_written() {
+    let under_gfp = |shapes| run("validate --semantics gfp", shapes, "");
+    under_gfp(":S sh:not [ sh:not :S ] .").exits(0);
+    under_gfp(":S sh:xone ( :S ) .").exits(2).says("stratified");
+    let qualified = ":S sh:property [ sh:path :p ; sh:qualifiedValueShape :S ; sh:qualifiedMinCount 1 ],
+        [ sh:path :p ; sh:qualifiedValueShape [] ; sh:qualifiedMinCount 1 ; sh:qualifiedValueShapesDisjoint true ] .";
+    under_gfp(qualified).exits(2).says("stratified");
+}
+
+#[test]
+fn a_class_is_not_a_constant_of_the_domain() {
+    assert_eq!(
+        run("models --count", ":S sh:targetClass :C ; sh:or ( :S [ sh:class :D ] ) .", ":a :p :a .").stdout,
+        "2\n"
+    );
+    let data = ":A rdfs:subClassOf :B . :B rdfs:subClassOf :A, :C . :a a :A . :b a :C .";
+    assert_eq!(failing(":C a sh:NodeShape, rdfs:Class ; sh:class :B .", data), [":b"]);
+}
+
+#[test]
+fn shapes_and_paths_nest_ten_thousand_deep() {
+    let shapes =
+        format!(":S sh:targetNode :a, 1 ; {} sh:nodeKind sh:IRI {} .", "sh:not [ ".repeat(10_000), "]".repeat(10_000));
+    assert_eq!(failing(&shapes, "").len(), 1);
+    let path = format!("{} :p {}", "[ sh:inversePath ".repeat(10_000), "]".repeat(10_000));
+    let shapes = format!(":S sh:targetNode :a, :b ; sh:minCount 1 ; sh:path {path} .");
+    assert_eq!(failing(&shapes, ":a :p :b ."), [":b"]);
+    run("validate --format turtle", &shapes, ":a :p :b .").exits(1);
+}
+
+#[test]
+fn pre_binding_reaches_every_part_of_a_query() {
+    let data = ":a :p 1, 2 ; :q :x . :b :p 1 . :x :r :a .";
+    for pattern in [
+        "$this :q ?x . ?x :r $this",
+        "FILTER EXISTS { $this :q ?x }",
+        "FILTER NOT EXISTS { FILTER ($this = :b) }",
+        "OPTIONAL { ?x :r ?y FILTER (?y = $this) } FILTER BOUND(?x)",
+        "{ SELECT $this (COUNT(?v) AS ?n) { $this :p ?v } GROUP BY $this } FILTER (?n > 1)",
+        "{ SELECT $this ?v { $this :p ?v } ORDER BY DESC(?v) LIMIT 1 } FILTER (?v = 2)",
+        "$this (:q/:r)+ ?y",
+        "BIND ($this AS ?that) ?that :q ?x",
+        "{ FILTER (false) } UNION { ?x ?any $this }",
+    ] {
+        assert_eq!(failing(&selecting(&format!("SELECT $this {{ {pattern} }}")), data), [":a"], "{pattern}");
+    }
+    let blank = selecting("SELECT $this { $this :p ?v FILTER (isBlank($this) && ?v > 1) }");
+    assert_eq!(failing(&blank, "[] :p 1 . [] :p 2 . :a :p 2 .").len(), 1);
+}
+
+#[test]
+fn filters_compare_dates() {
+    let shapes = selecting("SELECT $this { $this :p ?start ; :q ?end FILTER (?end < ?start) }");
+    let data = ":a :p '2020-01-02'^^xsd:date ; :q '2020-01-01'^^xsd:date . :b :p '2019-01-01'^^xsd:date ; :q '2020-01-01'^^xsd:date .";
+    assert_eq!(failing(&shapes, data), [":a"]);
+}
+
+#[test]
+fn a_query_may_nest_deeply_and_may_signal_failure() {
+    let nested = format!(
+        "SELECT $this {} $this :p 1 FILTER {}true{} {}",
+        "{".repeat(500),
+        "(".repeat(500),
+        ")".repeat(500),
+        "}".repeat(500)
+    );
+    assert_eq!(failing(&selecting(&nested), ":a :p 1 . :b :p 2 ."), [":a"]);
+    run("validate", &selecting("SELECT $this (true AS ?failure) {}"), ":a :p 1 .").exits(2).says("signals a failure");
+}
+
+#[test]
+fn sparql_targets_and_target_types_select_nodes() {
+    let data = ":a :p 1 . :b :p 2 .";
+    let own = ":S sh:in () ; sh:target [ a sh:SPARQLTarget ; sh:select 'SELECT ?this { ?this ?p ?o MINUS { ?this ?p 1 } }' ] .";
+    assert_eq!(failing(own, data), [":b"]);
+    let typed = ":Has a sh:SPARQLTargetType ; sh:parameter [ sh:path :object ] ; sh:select 'SELECT ?this { ?this ?p $object }' .
+        :S sh:in () ; sh:target [ a :Has ; :object 1 ] .";
+    assert_eq!(failing(typed, data), [":a"]);
+}
+
+#[test]
+fn a_custom_component_checks_each_value_and_fills_its_message() {
+    let shapes = ":Max a sh:ConstraintComponent ; sh:parameter [ sh:path :max ] ;
+          sh:validator [ sh:ask 'ASK { FILTER (STRLEN(STR($value)) <= $max) }' ; sh:message '{$value} is over {?max}, {?x}' ] .
+        :S sh:targetNode :a, 'outside' ; sh:path [ sh:zeroOrOnePath :p ] ; :max 20 , 3 .";
+    let report = run("validate --format json", shapes, ":a :p 'abc', 'abcd' .").exits(1).json();
+    assert_eq!(column(&report["violations"][0]["results"], "message"), ["outside is over 3, {?x}"]);
+    assert_eq!(column(&report["violations"][1]["results"], "value"), ["\"abcd\"", ":a"]);
+}
