@@ -3,6 +3,7 @@
 mod bench;
 mod command_line;
 mod common;
+mod dcat_suite;
 mod generate;
 mod probe;
 mod recursion_suite;

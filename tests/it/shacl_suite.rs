@@ -8,18 +8,18 @@ use std::path::{Path, PathBuf};
 
 const MF: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#";
 const SHT: &str = "http://www.w3.org/ns/shacl-test#";
-const SH: &str = "http://www.w3.org/ns/shacl#";
+pub(crate) const SH: &str = "http://www.w3.org/ns/shacl#";
 /// Stands for the folder of the manifest that is being read.
 const FOLDER: &str = "http://suite.invalid/";
 
-fn iri(namespace: &str, name: &str) -> NamedNode {
+pub(crate) fn iri(namespace: &str, name: &str) -> NamedNode {
     NamedNode::new_unchecked(format!("{namespace}{name}"))
 }
 
-struct Document(Graph);
+pub(crate) struct Document(Graph);
 
 impl Document {
-    fn parse(text: &str, base: &str) -> Result<Self, String> {
+    pub(crate) fn parse(text: &str, base: &str) -> Result<Self, String> {
         let parser = oxttl::TurtleParser::new().with_base_iri(base).unwrap();
         parser.for_slice(text).collect::<Result<Graph, _>>().map(Self).map_err(|error| error.to_string())
     }
@@ -29,7 +29,7 @@ impl Document {
         self.0.triples_for_subject(&subject).map(|triple| (triple.predicate.into(), triple.object.into())).collect()
     }
 
-    fn objects(&self, subject: &Term, predicate: &NamedNode) -> Vec<Term> {
+    pub(crate) fn objects(&self, subject: &Term, predicate: &NamedNode) -> Vec<Term> {
         self.edges(subject).into_iter().filter(|edge| edge.0 == *predicate).map(|edge| edge.1).collect()
     }
 
@@ -38,12 +38,12 @@ impl Document {
         object
     }
 
-    fn instances(&self, class: &NamedNode) -> Vec<Term> {
+    pub(crate) fn instances(&self, class: &NamedNode) -> Vec<Term> {
         self.0.subjects_for_predicate_object(rdf::TYPE, class).map(Term::from).collect()
     }
 
     /// A path written out, so that it does not matter which results share its blank nodes.
-    fn unfolded(&self, path: &Term) -> String {
+    pub(crate) fn unfolded(&self, path: &Term) -> String {
         if !path.is_blank_node() {
             return path.to_string();
         }

@@ -169,8 +169,7 @@ impl Linter<'_> {
 fn advice(iri: &str) -> Option<String> {
     let suggest = |name: &str| format!("; did you mean sh:{name}?");
     if let Some(name) = iri.strip_prefix(SH) {
-        return (!vocabulary::is_known(name))
-            .then(|| nearest(name, vocabulary::terms()).map(suggest).unwrap_or_default());
+        return (!vocabulary::is_known(name)).then(|| vocabulary::meant_by(name).map(suggest).unwrap_or_default());
     }
     let (_, rest) = iri.split_once("w3.org/ns/shacl")?;
     let name = rest.trim_start_matches(['#', '/']);

@@ -1,5 +1,6 @@
 //! The terms of SHACL, by local name.
 
+use crate::error::nearest;
 use oxrdf::NamedNode;
 
 pub(super) const SH: &str = "http://www.w3.org/ns/shacl#";
@@ -48,7 +49,7 @@ pub(super) fn defining() -> impl Iterator<Item = &'static str> + Clone {
 }
 
 /// Every term but the core constraint components.
-pub(super) fn terms() -> impl Iterator<Item = &'static str> + Clone {
+fn terms() -> impl Iterator<Item = &'static str> + Clone {
     defining().chain(PATH_OPERATORS).chain(OTHER_TERMS.split(' '))
 }
 
@@ -58,4 +59,14 @@ pub(super) fn is_known(name: &str) -> bool {
     name.is_empty()
         || terms().any(|term| term == name)
         || COMPONENTS.split(' ').any(|known| component(known) == sh(name))
+}
+
+/// The term that an unknown one was likely meant as. Some are left over from drafts of the standard.
+pub(super) fn meant_by(name: &str) -> Option<&'static str> {
+    match name {
+        "shape" | "valueShape" => Some("node"),
+        "scopeClass" => Some("targetClass"),
+        "scopeNode" => Some("targetNode"),
+        _ => nearest(name, terms()),
+    }
 }
