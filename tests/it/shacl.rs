@@ -90,7 +90,9 @@ fn what_has_no_effect_is_one_warning() {
 fn blank_shapes_are_names_only_with_a_target_or_on_a_blank_cycle() {
     let count = |shapes| run("models --count", shapes, ":a :p :a .").exits(0).stdout;
     assert_eq!(count("_:s sh:property [ sh:path :p ; sh:node _:s ] ."), "2\n");
-    let names = |shapes| run("consequences", shapes, ":a :p :a .").json()["assignment"].as_object().unwrap().len();
+    let names = |shapes| {
+        run("consequences --format json", shapes, ":a :p :a .").json()["assignment"].as_object().unwrap().len()
+    };
     assert_eq!(names(":S sh:property [ sh:path :p ; sh:node :S ] ."), 1);
     assert_eq!(names("[] sh:targetNode :a ; sh:node [ sh:nodeKind sh:IRI ] ."), 1);
     assert_eq!(names("_:s sh:property [ sh:path :p ; sh:node _:s ] ."), 2);
