@@ -59,6 +59,7 @@ mod syntax;
 mod table;
 #[cfg(test)]
 mod testing;
+mod transform;
 
 pub use api::{Assignment, Graph, Inputs, Options, Pair, Report, Schema};
 pub use control::Cancel;

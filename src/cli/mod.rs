@@ -7,6 +7,7 @@ mod assignment;
 mod bench;
 mod consequences;
 mod cubes;
+mod dual;
 mod encode;
 mod export;
 mod flags;
@@ -19,6 +20,7 @@ mod probe;
 mod progress;
 mod reduce;
 mod session;
+mod translate;
 mod validate;
 mod watchdog;
 
@@ -55,6 +57,8 @@ enum Command {
     Models(models::Models),
     Consequences(consequences::Consequences),
     Encode(encode::Encode),
+    Dual(dual::Dual),
+    Translate(translate::Translate),
     Reduce(reduce::Reduce),
     Generate(generate::Generate),
     Export(export::Export),
@@ -71,6 +75,8 @@ impl Command {
             Self::Models(command) => command.run(session),
             Self::Consequences(command) => command.run(session),
             Self::Encode(command) => command.run(session),
+            Self::Dual(command) => command.run(session),
+            Self::Translate(command) => command.run(session),
             Self::Reduce(command) => command.run(session),
             Self::Generate(command) => command.run(session),
             Self::Export(command) => command.run(session),

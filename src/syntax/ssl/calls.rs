@@ -88,7 +88,7 @@ impl Reader<'_> {
     }
 }
 
-pub(super) fn comparison_name(comparison: Comparison) -> &'static str {
+pub(crate) fn comparison_name(comparison: Comparison) -> &'static str {
     match comparison {
         Comparison::Equal => "eq",
         Comparison::Disjoint => "disj",

@@ -131,9 +131,7 @@ impl<'s> Scanner<'s> {
         }
         let Some(after) = self.rest().strip_prefix('@') else { return Ok(Literal::new_simple_literal(value)) };
         let tag = &after[..span(after, |c| c.is_ascii_alphanumeric() || c == '-')];
-        let mut subtags = tag.split('-');
-        let primary = subtags.next().is_some_and(|first| first.bytes().all(|b| b.is_ascii_alphabetic()));
-        if tag.is_empty() || !primary || tag.split('-').any(str::is_empty) {
+        if !is_language_tag(tag) {
             return Err(self.error("this is not a language tag"));
         }
         self.advance(tag.len() + 1);
@@ -176,6 +174,12 @@ impl<'s> Scanner<'s> {
     }
 }
 
+/// Whether Turtle and ShExC let this text follow an `@`.
+pub(crate) fn is_language_tag(tag: &str) -> bool {
+    let allowed = |at: usize, b: u8| b.is_ascii_alphabetic() || at > 0 && b.is_ascii_digit();
+    tag.split('-').enumerate().all(|(at, subtag)| !subtag.is_empty() && subtag.bytes().all(|b| allowed(at, b)))
+}
+
 fn unicode_escape(text: &str) -> Option<(char, usize)> {
     let length = [("u", 5), ("U", 9)].iter().find(|(letter, _)| text.starts_with(letter))?.1;
     let digits = text.get(1..length).filter(|digits| digits.bytes().all(|b| b.is_ascii_hexdigit()))?;
@@ -188,7 +192,7 @@ fn string_escape(text: &str) -> Option<(char, usize)> {
 }
 
 /// The length and datatype of the number that starts the text.
-pub(super) fn number(text: &str) -> Option<(usize, oxrdf::NamedNodeRef<'static>)> {
+pub(crate) fn number(text: &str) -> Option<(usize, oxrdf::NamedNodeRef<'static>)> {
     let sign = |at: usize| at + usize::from(text[at..].starts_with(['+', '-']));
     let digits = |at: usize| at + span(&text[at..], |c| c.is_ascii_digit());
     let (start, whole) = (sign(0), digits(sign(0)));

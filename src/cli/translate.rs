@@ -1,0 +1,105 @@
+//! `translate`: a schema in another language, with the same verdict on every graph.
+
+use super::flags::{Destination, SchemaInput};
+use super::output::Output;
+use super::{Session, Status};
+use crate::error::{Error, Result, Warning};
+use crate::schema::{Language, Schema, Strata};
+use crate::solve::Semantics;
+use crate::syntax::load::default_semantics;
+use crate::transform::{self, Translation};
+use clap::{Args, ValueEnum, ValueHint};
+use std::io::Write;
+use std::path::PathBuf;
+
+/// Write a schema with the same verdict on every graph: SHACL under lfp to ShEx under gfp, and back
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  shapesat translate --schema shapes.ttl --to shex --output shapes.shex --output-map targets.sm"
+)]
+pub(super) struct Translate {
+    #[command(flatten)]
+    input: SchemaInput,
+    /// The language to write
+    #[arg(long, value_name = "LANGUAGE", ignore_case = true)]
+    to: Goal,
+    /// How to read the source; brave and cautious carry over to the output [default: lfp for SHACL, gfp for ShEx; for .ssl, lfp with --to shex and gfp with --to shacl]
+    #[arg(long, ignore_case = true)]
+    semantics: Option<Semantics>,
+    #[command(flatten)]
+    destination: Destination,
+    /// With --to shex, write the targets to this file as a shape map
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output_map: Option<PathBuf>,
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
+enum Goal {
+    /// ShExC, to be read under gfp
+    Shex,
+    /// SHACL in Turtle, to be read under lfp
+    Shacl,
+    /// .ssl, to be read as the source is
+    Ssl,
+}
+
+impl Translate {
+    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+        let absolute = |path: &Option<PathBuf>| {
+            path.as_ref().and_then(|path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok())
+        };
+        if self.output_map.is_some() && absolute(&self.output_map) == absolute(&self.destination.output) {
+            return Err(Error::input("--output and --output-map name the same file"));
+        }
+        let mut output = self.destination.open()?;
+        let map_output = self.output_map.as_deref().map(|path| Output::open(Some(path))).transpose()?;
+        let source = self.input.load(session)?;
+        let language = match self.to {
+            Goal::Shex => Language::Shex,
+            Goal::Shacl => Language::Shacl,
+            Goal::Ssl => Language::Ssl,
+        };
+        let semantics = self.semantics.unwrap_or_else(|| self.assumed_semantics(&source));
+        let translation = transform::translate(&source, language, semantics)?;
+        session.warn(&self.warnings(&source, semantics, &translation))?;
+        output.write_all(translation.schema.as_bytes())?;
+        if map_output.is_none() && !translation.map.is_empty() {
+            writeln!(output, "\n# The targets, as a shape map:")?;
+            translation.map.lines().try_for_each(|line| writeln!(output, "# {line}"))?;
+        }
+        output.flush()?;
+        if let Some(mut map_output) = map_output {
+            map_output.write_all(translation.map.as_bytes())?;
+            map_output.finish()?;
+        }
+        output.finish().map(|()| Status::Success)
+    }
+
+    fn assumed_semantics(&self, source: &Schema) -> Semantics {
+        match (source.language, self.to) {
+            (_, Goal::Ssl) => default_semantics(source),
+            (Language::Shacl, _) | (Language::Ssl, Goal::Shex) => Semantics::Lfp,
+            (Language::Shex, _) | (Language::Ssl, Goal::Shacl) => Semantics::Gfp,
+        }
+    }
+
+    fn warnings(&self, source: &Schema, semantics: Semantics, translation: &Translation) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        let is_guess = self.semantics.is_none() && source.language == Language::Ssl && self.to != Goal::Ssl;
+        if is_guess && Strata::new(source).strata.iter().any(|stratum| stratum.recursive) {
+            let cause = format!(
+                "the source is recursive, and was read under {semantics}; the output is for {}",
+                translation.semantics
+            );
+            warnings.push(Warning::new(cause).help("say which fixpoint the source means with --semantics"));
+        }
+        if self.output_map.is_none() && !translation.map.is_empty() {
+            let cause = "a ShEx schema has no targets, so they are only in a comment at its end";
+            warnings.push(Warning::new(cause).help("write them to a shape map with --output-map"));
+        }
+        if self.output_map.is_some() && self.to != Goal::Shex {
+            warnings.push(Warning::new("the targets are in the schema itself, so the shape map is empty"));
+        }
+        warnings
+    }
+}

@@ -1,0 +1,91 @@
+//! Duality, and translation between the schema languages.
+//!
+//! A translation lowers the schema to a [`catalogue::Catalogue`] of formulas in which negation is
+//! free, rewrites that in passes that each keep the meaning of every source name, and writes it out.
+
+mod catalogue;
+mod closure;
+mod counting;
+mod dual;
+mod formula;
+mod guard;
+mod lower;
+mod node_constraint;
+mod ordinary;
+mod property;
+mod route;
+mod shacl;
+mod share;
+mod shex;
+mod tally;
+mod targets;
+#[cfg(test)]
+mod tests;
+mod turtle;
+
+pub(crate) use dual::dual;
+
+use crate::error::Result;
+use crate::schema::{Language, Schema, Strata};
+use crate::solve::Semantics;
+use crate::syntax::ssl;
+use catalogue::Catalogue;
+
+/// A schema as text, which under [`Self::semantics`] gives the verdicts of its source.
+#[derive(Debug)]
+pub(crate) struct Translation {
+    pub(crate) schema: String,
+    /// The targets of a ShEx schema, as a shape map. Empty for the other languages.
+    pub(crate) map: String,
+    pub(crate) semantics: Semantics,
+}
+
+/// Writes a schema, read under `semantics`, in another language.
+///
+/// From `lfp` or `gfp` the result is SHACL under `lfp` or ShEx under `gfp`. From `brave` or `cautious`
+/// it has the same correct assignments on the source's names, and so suits all four semantics.
+pub(crate) fn translate(source: &Schema, to: Language, semantics: Semantics) -> Result<Translation> {
+    let own = match (to, semantics) {
+        (Language::Shacl, Semantics::Gfp) => Semantics::Lfp,
+        (Language::Shex, Semantics::Lfp) => Semantics::Gfp,
+        _ => semantics,
+    };
+    let header = header(source.language, semantics, own);
+    if to == Language::Ssl {
+        return Ok(Translation { schema: header + &ssl::write(source)?, map: String::new(), semantics: own });
+    }
+    let strata = Strata::new(source);
+    let mut catalogue = Catalogue::new(source, to, own);
+    if catalogue.has_fixpoint() {
+        strata.require_stratified(source, &format!("translating under {semantics}"))?;
+    }
+    catalogue.lower(&strata, own != semantics)?;
+    if to == Language::Shex {
+        catalogue.unfold_routes()?;
+    }
+    if catalogue.has_fixpoint() {
+        catalogue.guard_recursion()?;
+    } else {
+        catalogue.keep_domain(strata.is_stratified())?;
+    }
+    catalogue.name_shared_parts();
+    let (schema, map) =
+        if to == Language::Shex { shex::write(&catalogue)? } else { (turtle::write(&catalogue)?, String::new()) };
+    Ok(Translation { schema: header + &schema, map, semantics: own })
+}
+
+fn header(source: Language, semantics: Semantics, own: Semantics) -> String {
+    format!(
+        "# Semantics: {own}. Under it, this schema gives every graph the verdict\n\
+         # that its {} source gives under {semantics}. Written by shapesat translate.\n\n",
+        language_name(source)
+    )
+}
+
+fn language_name(language: Language) -> &'static str {
+    match language {
+        Language::Ssl => ".ssl",
+        Language::Shacl => "SHACL",
+        Language::Shex => "ShEx",
+    }
+}
