@@ -4,7 +4,7 @@
 //! the data. Those are walked with a work list, and every pair of outline and node is entered a
 //! bounded number of times: the walk ends on cycles, and a whole report is linear in a long chain.
 
-use super::reasons::reasons;
+use super::reasons::Reasoner;
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::graph::{Direction, NodeId, TermView, term_text};
@@ -76,6 +76,7 @@ pub(super) struct Examiner<'a> {
     target: usize,
     visits: HashMap<(OutlineId, NodeId), Visits>,
     pending: Vec<(OutlineId, NodeId)>,
+    reasoner: Reasoner<'a>,
 }
 
 /// One constraint that fails at one focus node.
@@ -96,13 +97,20 @@ impl<'a> Site<'a> {
 
 impl<'a> Examiner<'a> {
     pub(super) fn new(instance: &'a Instance<'a>, cancel: &'a Cancel) -> Self {
-        Self { instance, cancel, target: 0, visits: HashMap::default(), pending: Vec::new() }
+        Self {
+            instance,
+            cancel,
+            target: 0,
+            visits: HashMap::default(),
+            pending: Vec::new(),
+            reasoner: Reasoner::new(instance),
+        }
     }
 
     pub(super) fn examine(&mut self, witness: &mut Witness<'_>, pair: Pair) -> Result<Detail<'a>> {
         let outlines = &self.instance.schema.outlines;
         let Some(&root) = outlines.by_name.get(&pair.name) else {
-            return Ok(Detail { reasons: reasons(self.instance, witness, pair)?, ..Detail::default() });
+            return Ok(Detail { reasons: self.reasoner.reasons(witness, pair)?, ..Detail::default() });
         };
         self.target += 1;
         if outlines[root].nests_itself {

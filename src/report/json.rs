@@ -57,9 +57,11 @@ impl<'a> Entries<'a> {
         let instance = self.instance;
         out.extend(self.openings[pair.name.index()].as_bytes());
         push_string(instance.domain.text(pair.node), out);
-        if !detail.reasons.is_empty() {
-            out.extend(format!(r#","reasons":{}"#, json!(detail.reasons)).as_bytes());
+        for (place, reason) in detail.reasons.iter().enumerate() {
+            out.extend(if place == 0 { r#","reasons":["# } else { "," }.as_bytes());
+            push_string(reason, out);
         }
+        out.extend(if detail.reasons.is_empty() { "" } else { "]" }.as_bytes());
         for (place, finding) in detail.findings.iter().enumerate() {
             out.extend(if place == 0 { r#","results":[{"focus":"# } else { r#",{"focus":"# }.as_bytes());
             push_string(instance.domain.text(finding.focus), out);

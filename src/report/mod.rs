@@ -4,13 +4,14 @@ mod allowance;
 mod findings;
 mod json;
 mod reasons;
+mod shape_map;
 mod text;
 mod turtle;
 
 pub(crate) use allowance::{Allowance, validate, verdict};
 
 use crate::control::Cancel;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::schema::{Instance, Pair};
 use crate::solve::{Method, Outcome, Semantics, Verdict};
 use findings::{Detail, Examiner};
@@ -52,7 +53,7 @@ pub(crate) fn write(
         Format::Text => text::write(&mut report, out),
         Format::Json => json::write(&mut report, out),
         Format::Turtle => turtle::write(&mut report, out),
-        Format::ShapeMap => Err(Error::refused("result shape maps are not built yet")),
+        Format::ShapeMap => shape_map::write(&report, out),
     }
 }
 

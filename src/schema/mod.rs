@@ -75,6 +75,8 @@ pub(crate) struct Schema {
     declarations: Vec<Declaration>,
     by_name: HashMap<ShapeName, NameId>,
     pub(crate) targets: Vec<Target>,
+    /// What `START` means in a shape map.
+    pub(crate) start: Option<NameId>,
     pub(crate) language: Language,
     pub(crate) prefixes: Prefixes,
     pub(crate) warnings: Vec<Warning>,

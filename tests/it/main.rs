@@ -12,3 +12,4 @@ mod reports;
 mod scale_out;
 mod shacl;
 mod shacl_suite;
+mod shex_suite;

@@ -7,7 +7,7 @@ use crate::syntax::rdf::RdfFormat;
 pub(super) fn language(extension: Option<&str>, head: &str) -> Language {
     match extension {
         Some("ssl") => Language::Ssl,
-        Some("shex" | "shexc" | "shexj") => Language::Shex,
+        Some("shex" | "shexc" | "shexj" | "shextern" | "semact") => Language::Shex,
         // ShExJ is JSON-LD too, so that extension does not settle it.
         Some(known) if known != "jsonld" && RdfFormat::from_extension(known).is_some() => Language::Shacl,
         _ => sniff(head),

@@ -80,7 +80,7 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
     schema.language = files.language()?;
     match schema.language {
         Language::Ssl => super::ssl::read(&files.ssl, &mut schema)?,
-        Language::Shex => read_shex(&files.shex, request, &mut schema)?,
+        Language::Shex => super::shex::read(&files.shex, &|path| request.options.base_of(path), &mut schema)?,
         Language::Shacl => {}
     }
     let maps: Vec<Based> = request
@@ -100,8 +100,8 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
         schema.warnings.extend(advice::on_shapes(&schema, &name, &graph));
     }
     schema.prefixes.merge(&data.prefixes);
-    for map in &maps {
-        read_map(map, &mut schema)?;
+    for (map, base) in &maps {
+        super::shape_map::read(map, base, &data.prefixes, &mut schema)?;
     }
     Ok(Loaded { schema, graph })
 }
@@ -119,15 +119,6 @@ pub(crate) fn from_shapes_graph(shapes: &Arc<Graph>) -> Result<Schema> {
     super::shacl::read(shapes, NAME, &[], &mut schema)?;
     schema.warnings.extend(advice::on_shapes(&schema, NAME, &GraphBuilder::default().build()));
     Ok(schema)
-}
-
-/// The sources are ShExC or ShExJ.
-fn read_shex(_sources: &[Based], _request: &Request, _schema: &mut Schema) -> Result<()> {
-    Err(Error::refused("the ShEx reader is not built yet"))
-}
-
-fn read_map(_map: &Based, _schema: &mut Schema) -> Result<()> {
-    Err(Error::refused("the shape map reader is not built yet"))
 }
 
 impl<'a> SchemaFiles<'a> {

@@ -173,14 +173,6 @@ impl Bound {
     }
 }
 
-/// Whether an IRI is one of XML Schema's numeric datatypes.
-pub(crate) fn is_numeric_datatype(iri: &NamedNode) -> bool {
-    const NAMES: &str = "integer decimal float double long int short byte nonPositiveInteger negativeInteger \
-        nonNegativeInteger positiveInteger unsignedLong unsignedInt unsignedShort unsignedByte";
-    let local = iri.as_str().strip_prefix("http://www.w3.org/2001/XMLSchema#");
-    NAMES.split(' ').any(|name| Some(name) == local)
-}
-
 /// One member of a value set.
 #[derive(Clone, Debug)]
 pub(crate) enum SetValue {

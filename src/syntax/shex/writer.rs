@@ -3,7 +3,9 @@
 use super::ast::*;
 use crate::graph::{Direction, term_text};
 use crate::schema::Cardinality;
+use crate::schema::value::is_numeric_datatype;
 use crate::stack::deep;
+use crate::syntax::ssl::bounds_text;
 use oxrdf::{Literal, NamedNode, Term};
 
 /// Deeper levels are indented no further, which keeps the text linear in the document.
@@ -111,7 +113,8 @@ impl Writer<'_> {
         // Each conjunct, with whether numeric facets may follow it.
         let mut conjuncts: Vec<(String, bool)> = Vec::new();
         conjuncts.extend(node.kind.map(|kind| (kind.keyword().to_owned(), kind == NodeKind::Literal)));
-        conjuncts.extend(node.datatype.iter().map(|datatype| (self.iri(datatype), is_numeric_datatype(datatype))));
+        conjuncts
+            .extend(node.datatype.iter().map(|datatype| (self.iri(datatype), is_numeric_datatype(datatype.as_str()))));
         conjuncts.extend(node.values.iter().map(|values| (self.value_set(values), true)));
         let (numeric, textual): (Vec<_>, Vec<_>) = node.facets.iter().partition(|facet| facet.is_numeric());
         let mut keywords = Vec::new();
@@ -216,15 +219,9 @@ impl Writer<'_> {
                 }
             }
         }
-        self.put(&match *cardinality {
-            Cardinality::ONE => String::new(),
-            Cardinality::OPTIONAL => " ?".to_owned(),
-            Cardinality::STAR => " *".to_owned(),
-            Cardinality::PLUS => " +".to_owned(),
-            Cardinality { min, max: None } => format!(" {{{min},}}"),
-            Cardinality { min, max: Some(max) } if min == max => format!(" {{{min}}}"),
-            Cardinality { min, max: Some(max) } => format!(" {{{min},{max}}}"),
-        });
+        if *cardinality != Cardinality::ONE {
+            self.put(&format!(" {}", bounds_text(*cardinality)));
+        }
         self.notes(notes);
     }
 

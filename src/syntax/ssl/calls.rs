@@ -97,7 +97,7 @@ pub(crate) fn comparison_name(comparison: Comparison) -> &'static str {
     }
 }
 
-pub(super) fn value_text(prefixes: &Prefixes, test: &ValueTest) -> String {
+pub(crate) fn value_text(prefixes: &Prefixes, test: &ValueTest) -> String {
     let quoted = |text: &str| LiteralRef::new_simple_literal(text).to_string();
     let labels = |blanks: &Blanks| if *blanks == Blanks::ByLabel { ", labels" } else { "" };
     match test {

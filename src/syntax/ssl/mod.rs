@@ -11,10 +11,10 @@ mod term;
 mod tests;
 mod writer;
 
-pub(crate) use calls::comparison_name;
+pub(crate) use calls::{comparison_name, value_text};
 pub(crate) use reader::read;
 pub(crate) use term::{is_language_tag, number};
-pub(crate) use writer::{term_text, write};
+pub(crate) use writer::{bounds_text, term_text, write};
 
 /// The words that cannot name a shape, because they mean something else where a shape may stand.
 /// Every other keyword is known by its place, and a call by its bracket.

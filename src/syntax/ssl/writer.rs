@@ -273,7 +273,7 @@ fn is_any(schema: &Schema, parts: &[TripleExprId]) -> bool {
     matches!(*parts, [out, back] if takes_all(out, Direction::Forward) && takes_all(back, Direction::Backward))
 }
 
-fn bounds_text(bounds: Cardinality) -> String {
+pub(crate) fn bounds_text(bounds: Cardinality) -> String {
     match bounds {
         Cardinality::STAR => "*".to_owned(),
         Cardinality::PLUS => "+".to_owned(),
