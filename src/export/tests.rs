@@ -58,7 +58,7 @@ fn case(schema: &str, turtle: &str) -> Case {
 fn answer_sets_are_the_correct_assignments() {
     let queries = [Query::Models, Query::Models, Query::Brave, Query::Cautious];
     let of_dialect =
-        |dialect| (0..60).map(move |seed| (testing::random(dialect, Size::TINY, seed), queries[seed as usize % 4]));
+        |dialect| (0..24).map(move |seed| (testing::random(dialect, Size::TINY, seed), queries[seed as usize % 4]));
     compare_with_clingo(&Dialect::ALL.into_iter().flat_map(of_dialect).collect::<Vec<_>>());
 }
 

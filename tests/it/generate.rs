@@ -74,3 +74,23 @@ fn impossible_sizes_are_refused() {
     }
     assert!(!folder.path().join("out").exists());
 }
+
+#[test]
+fn the_ready_instances_are_what_their_commands_make() {
+    let page = std::fs::read_to_string("bench-instances/README.md").unwrap();
+    let rows: Vec<Vec<&str>> =
+        page.lines().filter(|line| line.contains("| `shapesat ")).map(|line| line.split('`').collect()).collect();
+    assert_eq!(rows.len(), 5);
+    for row in rows {
+        let (kept, folder) = (std::path::Path::new("bench-instances").join(row[1]), Folder::new());
+        let mut command = folder.command(row[3].trim_start_matches("shapesat "));
+        assert!(command.arg("--output").arg(folder.path()).current_dir("bench-instances").status().unwrap().success());
+        for file in std::fs::read_dir(folder.path()).unwrap().map(Result::unwrap) {
+            assert_eq!(
+                std::fs::read(file.path()).unwrap(),
+                std::fs::read(kept.join(file.file_name())).unwrap(),
+                "{kept:?}"
+            );
+        }
+    }
+}
