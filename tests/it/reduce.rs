@@ -1,6 +1,7 @@
 //! The reductions against brute force, in every language, and on the public colouring suite.
 
 use crate::common::{Folder, Run, suite};
+use std::collections::BTreeSet;
 use std::path::Path;
 
 const ALL: &[&str] = &["ssl", "shacl", "shex"];
@@ -210,4 +211,21 @@ fn the_dimacs_graphs_have_their_chromatic_numbers() {
             assert!(!edges.is_empty() && is_proper(&colouring, colours, &edges), "{graph}");
         }
     }
+}
+
+#[test]
+fn the_worked_example_has_the_four_textbook_clauses() {
+    let folder = Folder::with(&[("edge.col", "p edge 2 1\ne 1 2\n")]);
+    folder.run("reduce colouring edge.col --colours 2 --output .").exits(0);
+    let encode = "encode -s schema.ssl -d data.nt --query brave --disable symmetry,stripping --format json";
+    let encoding = folder.run(encode).exits(0).json();
+    let variable = |shape: &str, vertex: &str| {
+        let mut atoms = encoding["atoms"].as_array().unwrap().iter();
+        let atom =
+            atoms.find(|atom| atom["shape"] == shape && atom["node"] == format!("<http://example.org/{vertex}>"));
+        atom.unwrap()["variable"].as_i64().unwrap()
+    };
+    let [[a, b], [c, d]] = ["v1", "v2"].map(|vertex| ["Colour1", "Colour2"].map(|shape| variable(shape, vertex)));
+    let clauses: BTreeSet<BTreeSet<i64>> = serde_json::from_value(encoding["clauses"].clone()).unwrap();
+    assert_eq!(clauses, [[a, b], [-a, -c], [-b, -d], [c, d]].map(BTreeSet::from).into());
 }
