@@ -61,6 +61,11 @@ mod table;
 mod testing;
 mod transform;
 
+/// Runs the example in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 pub use api::{Assignment, Graph, Inputs, Options, Pair, Report, Schema};
 pub use control::Cancel;
 pub use error::{Error, ErrorKind, Result, Warning};

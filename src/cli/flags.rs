@@ -71,7 +71,7 @@ impl SchemaInput {
             progress: Default::default(),
         };
         let (schemas, maps) = (self.schema.clone(), self.map.clone());
-        Request { schemas, data: Vec::new(), maps, options, strict: session.common.strict, ..Request::default() }
+        Request { schemas, data: Vec::new(), maps, options, ..Request::default() }
     }
 
     /// Reads the files and prints their warnings.

@@ -14,6 +14,7 @@ mod flags;
 mod folder;
 mod generate;
 mod manual;
+mod memory;
 mod models;
 mod output;
 mod probe;
@@ -23,6 +24,8 @@ mod session;
 mod translate;
 mod validate;
 mod watchdog;
+
+pub use memory::Allocator;
 
 use crate::error::Result;
 use crate::solve::Verdict;

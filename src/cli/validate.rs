@@ -7,7 +7,7 @@ use super::{Session, Status};
 use crate::error::Result;
 use crate::report::{self, Allowance};
 use crate::schema::Instance;
-use crate::solve::{Outcome, Semantics};
+use crate::solve::{self, Outcome, Semantics};
 use crate::syntax::load;
 use clap::{Args, ValueEnum};
 use std::time::Instant;
@@ -63,6 +63,9 @@ impl Validate {
         self.prepare_for_unknown(session, Some(semantics));
         let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
         let Some(mut output) = output else {
+            if session.common.strict && !solve::has_targets(&instance, &settings)? {
+                return Err(load::nothing_targeted(&loaded.schema, &loaded.graph).into());
+            }
             return Ok(report::verdict(&instance, self.allowance(), semantics, &settings, &mut session.stats)?.into());
         };
         let options = self.report_options(semantics, session);

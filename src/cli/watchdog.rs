@@ -1,8 +1,8 @@
-//! Ends a run at its time limit or on a signal. The work is first asked to stop, so that it can end
-//! its child processes; if it does not within a moment, the process exits from under it.
+//! Ends a run at its time limit, on a signal, or out of memory. The work is first asked to stop, so that
+//! it can end its child processes; if it does not within a moment, the process exits from under it.
 
 use super::session::{say, say_error};
-use super::{Status, output, progress};
+use super::{Status, memory, output, progress};
 use crate::control::Cancel;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
@@ -31,13 +31,18 @@ pub(super) struct Watchdog {
 impl Watchdog {
     pub(super) fn start(timeout: Option<Duration>, cancel: Cancel) -> Arc<Self> {
         let watchdog = Arc::new(Self { timeout, signal: Arc::default(), unknown: Mutex::default() });
-        for signal in [SIGINT, SIGTERM] {
+        memory::set_reserve_aside();
+        for signal in [SIGINT, SIGTERM].into_iter().chain(hang_up()) {
             // Without a handler the signal still ends the process.
             let _ = signal_hook::flag::register_usize(signal, Arc::clone(&watchdog.signal), signal as usize);
         }
+        // A file that outgrows the process's limit is then a failed write, like one on a full disk.
+        #[cfg(unix)]
+        let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
         let (watcher, start) = (Arc::clone(&watchdog), Instant::now());
         thread::spawn(move || {
-            while watcher.signal().is_none() && timeout.is_none_or(|timeout| start.elapsed() < timeout) {
+            let in_time = || timeout.is_none_or(|timeout| start.elapsed() < timeout);
+            while in_time() && watcher.signal().is_none() && !memory::is_exhausted() {
                 thread::sleep(TICK);
             }
             cancel.cancel();
@@ -65,6 +70,7 @@ impl Watchdog {
             output::discard_drafts_and_exit(128 + signal);
         }
         let seconds = self.timeout.unwrap_or_default().as_secs_f64();
+        let limit = limit.or_else(|| memory::is_exhausted().then(|| "the memory ran out".to_owned()));
         let reason = limit.unwrap_or_else(|| format!("the time limit of {seconds} s was reached"));
         say(format_args!("unknown: {reason}"));
         if let Some(Unknown { path, render }) = unknown.as_ref().filter(|_| !output::stream_started()) {
@@ -74,4 +80,17 @@ impl Watchdog {
         }
         output::discard_drafts_and_exit(Status::Unknown as u8)
     }
+}
+
+/// The signal that a closing terminal sends, unless the process was started to ignore it, as by `nohup`.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn hang_up() -> Option<i32> {
+    // SAFETY: no handler is installed, and none has been yet.
+    (unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) } != libc::SIG_IGN).then_some(libc::SIGHUP)
+}
+
+#[cfg(not(unix))]
+fn hang_up() -> Option<i32> {
+    None
 }

@@ -22,4 +22,4 @@ pub use options::Semantics;
 pub(crate) use options::{Settings, Technique};
 pub(crate) use stats::Stats;
 pub use validate::Verdict;
-pub(crate) use validate::{Method, Outcome, validate, verdict};
+pub(crate) use validate::{Method, Outcome, has_targets, validate, verdict};

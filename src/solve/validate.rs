@@ -146,6 +146,12 @@ pub(crate) fn validate<'a>(
     })
 }
 
+/// Whether the targets ask for any pair.
+pub(crate) fn has_targets(instance: &Instance<'_>, settings: &Settings) -> Result<bool> {
+    let program = Grounding::compile(instance, &mut Stats::default())?;
+    Ok(!crate::fixpoint::Unfolder::new(program, &settings.cancel).targets()?.is_empty())
+}
+
 /// The verdict alone, which can be much cheaper.
 pub(crate) fn verdict(
     instance: &Instance<'_>,

@@ -25,8 +25,6 @@ pub(crate) struct Request {
     pub(crate) maps: Vec<PathBuf>,
     /// Its format applies to the data alone.
     pub(crate) options: rdf::Options,
-    /// Warnings will count as errors, so readers may hold the files to their standards.
-    pub(crate) strict: bool,
     /// The schema is for graphs that come later. So no SHACL file is data, and its blank nodes get labels of their own.
     pub(crate) detached: bool,
     /// Contents that stand in for the files of these names.

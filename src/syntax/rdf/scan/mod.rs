@@ -94,6 +94,7 @@ pub(super) fn read(
     let dialect = Dialect { format, lenient: options.lenient };
     let mut merger = Merger { collector, dialect, context: Arc::new(context), rest: None, stopped: None };
     let mut cutter = Cutter { stream, line_based: dialect.is_line_based(), carried: None };
+    options.report_progress(cutter.stream)?;
     // The first block goes alone, since it declares the prefixes that the others need.
     if let Some(block) = cutter.next()? {
         merger.merge(block, None)?;

@@ -1,0 +1,64 @@
+//! Makes a failed allocation a resource limit like any other: the answer is unknown, where Rust would abort.
+#![allow(unsafe_code)]
+
+use super::Status;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// The system's allocator. A thread that it fails waits for the watchdog to end the run.
+pub struct Allocator;
+
+static EXHAUSTED: AtomicBool = AtomicBool::new(false);
+
+/// Never touched, and given back when memory runs out, so that the watchdog has some.
+static RESERVE: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+
+pub(super) fn set_reserve_aside() {
+    let reserve = Vec::with_capacity(4 << 20);
+    if let Ok(mut slot) = RESERVE.lock() {
+        *slot = reserve;
+    }
+}
+
+pub(super) fn is_exhausted() -> bool {
+    EXHAUSTED.load(Ordering::SeqCst)
+}
+
+#[cold]
+fn exhausted() -> ! {
+    drop(RESERVE.try_lock().map(|mut reserve| std::mem::take(&mut *reserve)));
+    EXHAUSTED.store(true, Ordering::SeqCst);
+    // The watchdog may need a lock that this thread holds, or may itself be the thread that failed.
+    std::thread::sleep(Duration::from_secs(3));
+    std::process::exit(Status::Unknown as i32)
+}
+
+#[inline]
+fn checked(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() { exhausted() } else { memory }
+}
+
+// SAFETY: each call goes to `System` with the caller's own arguments, and none unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        checked(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        checked(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        checked(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(memory, layout) }
+    }
+}

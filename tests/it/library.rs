@@ -1,0 +1,79 @@
+//! The library gives the answers of the command line.
+
+use crate::common::{Folder, shapesat};
+use shapesat::{Cancel, ErrorKind, Graph, Inputs, Options, ReportFormat, Schema, Semantics, Verdict};
+
+const CASES: [(&str, &[&str]); 2] = [("shapes", &["data"]), ("preferred", &["rivals", "ring"])];
+
+#[test]
+fn one_schema_validates_many_graphs_as_the_command_does() {
+    let path = |name: &str| format!("examples/suppliers/{name}.ttl");
+    for (shapes, graphs) in CASES {
+        let schema = Schema::from_file(path(shapes)).unwrap();
+        for data in graphs {
+            let graph = Graph::from_file(path(data)).unwrap();
+            for semantics in [Semantics::Lfp, Semantics::Gfp, Semantics::Brave, Semantics::Cautious] {
+                let mut options = Options::default();
+                (options.semantics, options.threads) = (Some(semantics), Some(1));
+                let command = format!("validate -s {} -d {} --semantics {semantics}", path(shapes), path(data));
+                let run = shapesat(command.split(' ').chain(["--format", "json", "--threads", "1"]));
+                let report = match schema.validate(&graph, &options) {
+                    Ok(report) => report,
+                    Err(error) => {
+                        run.exits(2).says(&error.to_string());
+                        continue;
+                    }
+                };
+                let json = run.json();
+                assert_eq!(json["verdict"], report.verdict.to_string());
+                assert_eq!(schema.verdict(&graph, &options).unwrap(), report.verdict);
+                let listed = json["violations"].as_array().unwrap();
+                assert_eq!(listed.len(), report.violations.len());
+                for (entry, pair) in listed.iter().zip(&report.violations) {
+                    assert_eq!(entry["shape"], pair.shape.to_string());
+                    assert_eq!(entry["node"], pair.node.to_string());
+                }
+                assert_eq!(schema.consequences(&graph, &options).unwrap().is_some(), report.consistent);
+            }
+        }
+    }
+}
+
+#[test]
+fn inputs_loaded_together_give_the_very_same_report() {
+    let (shapes, data) = ("examples/suppliers/shapes.ttl", "examples/suppliers/data.ttl");
+    let (schema, graph) = Inputs::new().schema_file(shapes).data_file(data).load().unwrap();
+    let (mut options, mut written) = (Options::default(), Vec::new());
+    options.semantics = Some(Semantics::Lfp);
+    assert_eq!(schema.write_report(&graph, &options, ReportFormat::Turtle, &mut written).unwrap(), Verdict::Violates);
+    let run = shapesat(["validate", "-s", shapes, "-d", data, "--semantics", "lfp", "--format", "turtle"]);
+    assert_eq!(String::from_utf8(written).unwrap(), run.stdout);
+}
+
+#[test]
+fn a_schema_loaded_alone_shares_no_blank_node_with_later_data() {
+    let shapes = "PREFIX sh: <http://www.w3.org/ns/shacl#>
+        <urn:S> sh:targetNode _:x, [] ; sh:property [ sh:path <urn:p> ; sh:minCount 1 ] .";
+    let schema = Schema::from_text("shapes.ttl", shapes).unwrap();
+    let graph =
+        Inputs::new().data_text("d.ttl", "_:x <urn:p> 1 . [] <urn:p> 1 . _:s1 <urn:p> 1 .").load_graph().unwrap();
+    assert_eq!(schema.validate(&graph, &Options::default()).unwrap().violations.len(), 2);
+}
+
+#[test]
+fn another_thread_can_stop_a_hard_search() {
+    let folder = Folder::new();
+    folder.run("generate mycielski --order 9 --colours 8 --output .").exits(0);
+    let inputs = Inputs::new().schema_file(folder.path().join("schema.ssl")).data_file(folder.path().join("data.nt"));
+    let (schema, graph) = inputs.load().unwrap();
+    let options = Options::default();
+    std::thread::scope(|scope| {
+        let search = scope.spawn(|| schema.verdict(&graph, &options));
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        options.cancel.cancel();
+        assert_eq!(search.join().unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
+    });
+    let cancel = Cancel::new();
+    cancel.cancel();
+    assert_eq!(inputs.cancel(cancel).load_graph().unwrap_err().kind(), ErrorKind::Cancelled);
+}
