@@ -44,10 +44,12 @@ fn ten_thousand_levels_are_answered_in_every_language() {
 }
 
 #[test]
-fn a_million_levels_are_refused() {
+fn far_deeper_nesting_is_refused() {
     validate("s.ssl", &format!("shape <urn:S> = {}", "(".repeat(1_000_000)), LOOP).exits(2).says("nest");
     validate("s.shex", &format!("<urn:S> {}", "(".repeat(1_000_000)), LOOP).exits(2).says("nest");
-    validate("s.shexj", &format!("{{\"shapes\": {}}}", nest(1_000_000, "[", "", "]")), LOOP).exits(2).says("nest");
+    let negations = nest(200_000, r#"{"type": "ShapeNot", "shapeExpr": "#, r#"{"type": "Shape"}"#, "}");
+    let shapes = format!(r#"[{{"type": "ShapeDecl", "id": "urn:S", "shapeExpr": {negations}}}]"#);
+    validate("s.shexj", &format!(r#"{{"type": "Schema", "shapes": {shapes}}}"#), LOOP).exits(2).says("nest");
 }
 
 #[test]
