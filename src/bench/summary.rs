@@ -76,13 +76,13 @@ impl<'a> Score<'a> {
     }
 
     fn cells(&self) -> Vec<String> {
-        let figure = |value: Option<f64>, unit: &str| value.map_or("-".into(), |value| format!("{value:.2}{unit}"));
+        let ratio = |value: Option<f64>| value.map_or("-".into(), |value| format!("{value:.2}x"));
         let mut cells = vec![self.name.to_owned(), format!("{}/{}", self.solved, self.runs)];
         cells.extend([self.wrong, self.timeout, self.memout, self.error].map(|count| count.to_string()));
         cells.extend([
-            figure(self.par2, " s"),
-            figure(self.speed_against_first, "x"),
-            figure(self.speed_against_best_other, "x"),
+            self.par2.map_or("-".into(), |seconds| format!("{seconds:.3} s")),
+            ratio(self.speed_against_first),
+            ratio(self.speed_against_best_other),
         ]);
         cells
     }
@@ -180,8 +180,8 @@ mod tests {
             run("k", "b", Status::Skipped, 0.0),
         ];
         let summary = Summary::new(&records);
-        assert_eq!(summary.contenders[0].cells(), ["a", "3/3", "0", "0", "0", "0", "2.00 s", "1.00x", "4.00x"]);
-        assert_eq!(summary.contenders[1].cells(), ["b", "1/2", "0", "1", "0", "0", "9.00 s", "0.25x", "0.25x"]);
+        assert_eq!(summary.contenders[0].cells(), ["a", "3/3", "0", "0", "0", "0", "2.000 s", "1.00x", "4.00x"]);
+        assert_eq!(summary.contenders[1].cells(), ["b", "1/2", "0", "1", "0", "0", "9.000 s", "0.25x", "0.25x"]);
         assert!(!summary.has_faults());
     }
 
