@@ -1,11 +1,13 @@
 //! `export`: an instance in the language of another kind of solver.
 
-use super::flags::{Destination, Inputs};
+use super::flags::{Destination, Format, Inputs};
 use super::{Session, Status};
 use crate::error::Result;
+use crate::export::write_asp;
 use crate::schema::Instance;
 use crate::solve::Query;
 use clap::{Args, ValueEnum};
+use std::io::Write;
 
 /// Write a logic program, for clingo, whose answer sets are the correct assignments
 #[derive(Args)]
@@ -19,6 +21,9 @@ pub(super) struct Export {
     /// Which correct assignments are answer sets
     #[arg(long, default_value = "models", ignore_case = true)]
     query: Which,
+    /// text is the program itself; json has it as the string "program"
+    #[arg(long, default_value = "text", ignore_case = true)]
+    format: Format,
     #[command(flatten)]
     destination: Destination,
 }
@@ -49,8 +54,13 @@ impl Export {
             Which::Brave => Query::Brave,
             Which::Cautious => Query::Cautious,
         };
-        match self.to {
-            Formalism::Asp => crate::export::write_asp(&instance, query, &session.cancel, &mut output)?,
+        match (self.to, self.format) {
+            (Formalism::Asp, Format::Text) => write_asp(&instance, query, &session.cancel, &mut output)?,
+            (Formalism::Asp, Format::Json) => {
+                let mut program = Vec::new();
+                write_asp(&instance, query, &session.cancel, &mut program)?;
+                writeln!(output, "{}", serde_json::json!({ "program": String::from_utf8_lossy(&program) }))?;
+            }
         }
         output.finish()?;
         Ok(Status::Success)

@@ -1,9 +1,12 @@
 //! Writes an instance into a folder. No file is put in place until all are complete.
 
-use super::output::Output;
-use crate::error::{Error, ErrorKind, Result};
+use super::Status;
+use super::flags::Format;
+use super::output::{self, Output};
+use crate::error::{Error, ErrorKind, Result, printable};
 use crate::reduce::{Content, DATA_FILE, MAP_FILE, Problem, Triples, schema_file};
 use crate::schema::Language;
+use crate::solve::Semantics;
 use crate::syntax::load::Request;
 use clap::ValueEnum;
 use std::io::Write;
@@ -69,16 +72,20 @@ pub(super) fn write(
     })
 }
 
-/// Tells a person at a terminal the command that decides the instance.
-pub(super) fn advise(request: &Request, semantics: &str) {
-    if !std::io::IsTerminal::is_terminal(&std::io::stderr()) {
-        return;
-    }
-    let mut command = String::from("shapesat validate");
+/// Prints the files that were written and the command that decides them.
+pub(super) fn announce(request: &Request, semantics: Semantics, format: Format) -> Result<Status> {
+    let (mut command, mut fields) = (String::from("shapesat validate"), serde_json::Map::new());
     for (flag, paths) in [("schema", &request.schemas), ("map", &request.maps), ("data", &request.data)] {
-        for path in paths.iter().map(|path| crate::error::printable(&path.to_string_lossy())) {
-            command += &format!(" --{flag} {}", shlex::try_quote(&path).unwrap_or_default());
+        for path in paths.iter().map(|path| path.to_string_lossy()) {
+            command += &format!(" --{flag} {}", shlex::try_quote(&printable(&path)).unwrap_or_default());
+            fields.insert(flag.into(), path.into());
         }
     }
-    super::session::say(format_args!("written; to decide it: {command} --semantics {semantics}"));
+    fields.insert("semantics".into(), semantics.to_string().into());
+    let text = match format {
+        Format::Text => format!("The instance is written. To decide it:\n  {command} --semantics {semantics}"),
+        Format::Json => serde_json::Value::from(fields).to_string(),
+    };
+    output::write(None, |out| Ok(writeln!(out, "{text}")?))?;
+    Ok(Status::Success)
 }

@@ -1,5 +1,6 @@
 //! `generate`: an instance from a seeded family.
 
+use super::flags::Format;
 use super::folder::{self, Notation};
 use super::{Session, Status};
 use crate::error::{Error, Result};
@@ -7,13 +8,14 @@ use crate::generate::formulas::{self, Block};
 use crate::generate::{Links, Network, People, Stress, StressKind, graphs};
 use crate::reduce::{Colouring, ExistsForall, Lexmax, Problem, Satisfiability};
 use crate::rng::Rng;
+use crate::solve::Semantics;
 use clap::{Args, Subcommand, ValueHint};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 /// Write an instance from a family; the same flags and --seed give the same bytes in every release
 #[derive(Args)]
-#[command(subcommand_value_name = "FAMILY", subcommand_help_heading = "Families")]
+#[command(subcommand_value_name = "FAMILY", subcommand_help_heading = "Families", mut_subcommands = with_example)]
 #[command(after_help = "Example:\n  shapesat generate kernel --vertices 200 --degree 8 --seed 1 --output instance")]
 pub(super) struct Generate {
     #[command(subcommand)]
@@ -24,6 +26,15 @@ pub(super) struct Generate {
     /// The language of the schema [default: shacl for people, shex for stress, else ssl]
     #[arg(long, global = true, value_name = "LANGUAGE", ignore_case = true)]
     to: Option<Notation>,
+    /// The form of what is printed
+    #[arg(long, global = true, default_value = "text", ignore_case = true)]
+    format: Format,
+}
+
+fn with_example(family: clap::Command) -> clap::Command {
+    let kind = if family.get_positionals().next().is_some() { " nested" } else { "" };
+    let example = format!("Example:\n  shapesat generate {}{kind} --output instance", family.get_name());
+    family.after_help(example)
 }
 
 #[derive(Subcommand)]
@@ -164,8 +175,7 @@ impl Generate {
         let language = self.to.map_or(problem.native_language(), Into::into);
         let request = folder::write(folder, &*problem, language, problem.source())?;
         let by_fixpoint = matches!(self.family, Family::People { .. } | Family::Stress { .. });
-        folder::advise(&request, if by_fixpoint { "gfp" } else { "brave" });
-        Ok(Status::Success)
+        folder::announce(&request, if by_fixpoint { Semantics::Gfp } else { Semantics::Brave }, self.format)
     }
 }
 

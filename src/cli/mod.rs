@@ -65,7 +65,7 @@ enum Command {
     Reduce(reduce::Reduce),
     Generate(generate::Generate),
     Export(export::Export),
-    Bench(bench::Bench),
+    Bench(Box<bench::Bench>),
     Probe(probe::Probe),
     Completions(manual::Completions),
     Man(manual::Man),

@@ -64,7 +64,7 @@ struct Task {
     /// Print the colouring or valuation in a line of `models --conforming --format json`; exit status 1 if it has none
     #[arg(long, value_name = "FILE", conflicts_with_all = ["solve", "output"], value_hint = ValueHint::FilePath)]
     witness: Option<PathBuf>,
-    /// The form of what --solve and --witness print
+    /// The form of what is printed
     #[arg(long, default_value = "text", ignore_case = true)]
     format: Format,
     #[command(flatten)]
@@ -106,8 +106,7 @@ impl Task {
         if self.solve {
             return self.decide(reduction, request, session);
         }
-        folder::advise(&request, "brave");
-        Ok(Status::Success)
+        folder::announce(&request, Semantics::Brave, self.format)
     }
 
     fn decide(&self, reduction: &dyn Reduction, mut request: Request, session: &mut Session) -> Result<Status> {

@@ -1,7 +1,6 @@
 //! clingo's answer sets against the plain evaluator's correct assignments.
 
 use super::*;
-use crate::check::Evaluator;
 use crate::testing::{self, Case, Dialect, Pairs, Size};
 use std::process::Command;
 

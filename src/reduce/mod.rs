@@ -15,7 +15,6 @@ pub(crate) use problem::{
 pub(crate) use sat::Satisfiability;
 pub(crate) use star::{ExistsForall, Lexmax};
 
-use crate::error::Result;
 use crate::sat::Lit;
 use crate::schema::{Instance, Pair};
 use foldhash::HashSet;

@@ -84,7 +84,16 @@ fn the_ready_instances_are_what_their_commands_make() {
     for row in rows {
         let (kept, folder) = (std::path::Path::new("bench-instances").join(row[1]), Folder::new());
         let mut command = folder.command(row[3].trim_start_matches("shapesat "));
-        assert!(command.arg("--output").arg(folder.path()).current_dir("bench-instances").status().unwrap().success());
+        assert!(
+            command
+                .arg("--output")
+                .arg(folder.path())
+                .current_dir("bench-instances")
+                .output()
+                .unwrap()
+                .status
+                .success()
+        );
         for file in std::fs::read_dir(folder.path()).unwrap().map(Result::unwrap) {
             assert_eq!(
                 std::fs::read(file.path()).unwrap(),

@@ -143,7 +143,9 @@ const TRIANGLE: &str = "p edge 3 3\ne 1 2\ne 2 3\ne 3 1\n";
 #[test]
 fn a_model_is_read_back_as_a_colouring() {
     let folder = Folder::with(&[("g.col", TRIANGLE), ("none.json", "{\"assignment\": {}}"), ("empty.json", "")]);
-    folder.run("reduce colouring g.col --colours 3 --to shacl --output a/b").exits(0);
+    let written =
+        folder.run("reduce colouring g.col --colours 3 --to shacl --output a/b --format json").exits(0).json();
+    assert_eq!(written, serde_json::json!({"schema": "a/b/schema.ttl", "data": "a/b/data.nt", "semantics": "brave"}));
     folder.run("models -s a/b/schema.ttl -d a/b/data.nt --conforming --limit 2 --format json -o m.json").exits(0);
     let run = folder.run("reduce colouring g.col --colours 3 --witness m.json --format json").exits(0);
     assert!(is_proper(&numbers(&run, "colouring").unwrap(), 3, &[(1, 2), (2, 3), (3, 1)]));
