@@ -55,7 +55,7 @@ fn results_equal_those_of_pyshacl() {
             let ours = shapesat(["validate", "--format", "turtle", "-s", shapes, "-d", data]);
             let theirs: Run =
                 Command::new("pyshacl").args(["-f", "turtle", "-s", shapes, data]).output().unwrap().into();
-            if ours.status == 2 && theirs.status == 2 {
+            if ours.status == 2 && theirs.status != 0 && theirs.stdout.is_empty() {
                 let position = regex::Regex::new(&format!(r"{}:\d+:\d+: ", regex::escape(data))).unwrap();
                 assert!(position.is_match(&ours.stderr), "{}", ours.stderr);
             } else if ours.status == theirs.status && results(&ours) == results(&theirs) {
