@@ -138,7 +138,10 @@ impl FaultFinder for SparqlConstraint {
             faults.push(self.fault(arguments, solution));
             ControlFlow::Continue(())
         })?;
-        faults.sort_by_cached_key(|fault| format!("{fault:?}"));
+        faults.sort_by_cached_key(|fault| {
+            let message = fault.messages.first().map(Literal::to_string);
+            (fault.predicate.clone(), fault.value.as_ref().map(Term::to_string), message)
+        });
         Ok(faults)
     }
 

@@ -53,8 +53,12 @@ fn results_equal_those_of_pyshacl() {
         for shapes in files(&root) {
             let (shapes, data) = (shapes.to_str().unwrap(), data.to_str().unwrap());
             let ours = shapesat(["validate", "--format", "turtle", "-s", shapes, "-d", data]);
-            let theirs: Run =
-                Command::new("pyshacl").args(["-f", "turtle", "-s", shapes, data]).output().unwrap().into();
+            let format = if data.ends_with(".jsonld") { "json-ld" } else { "turtle" };
+            let theirs: Run = Command::new("pyshacl")
+                .args(["-f", "turtle", "-df", format, "-s", shapes, data])
+                .output()
+                .unwrap()
+                .into();
             if ours.status == 2 && theirs.status != 0 && theirs.stdout.is_empty() {
                 let position = regex::Regex::new(&format!(r"{}:\d+:\d+: ", regex::escape(data))).unwrap();
                 assert!(position.is_match(&ours.stderr), "{}", ours.stderr);

@@ -289,7 +289,15 @@ impl Reader<'_> {
     }
 
     fn qualified(&mut self, draft: &mut Draft) -> Result<()> {
-        let Some(qualifier) = self.graph.one(draft.node, "qualifiedValueShape")? else { return Ok(()) };
+        let qualifier = self.graph.one(draft.node, "qualifiedValueShape")?;
+        let has_count =
+            ["qualifiedMinCount", "qualifiedMaxCount"].iter().any(|count| self.graph.has(draft.node, count));
+        if has_count != qualifier.is_some() {
+            self.warn(
+                "sh:qualifiedValueShape and sh:qualifiedMinCount or sh:qualifiedMaxCount have an effect only together",
+            );
+        }
+        let Some(qualifier) = qualifier else { return Ok(()) };
         let (mut each, mut words) =
             (self.reference(qualifier), self.shapes_in_words("qualifiedValueShape", &[qualifier]));
         if self.flag(draft.node, "qualifiedValueShapesDisjoint")? {
@@ -302,9 +310,6 @@ impl Reader<'_> {
         }
         let counters: [(_, Counter, _); 2] =
             [("qualifiedMinCount", Shape::AtLeast, "at least"), ("qualifiedMaxCount", Shape::AtMost, "at most")];
-        if !counters.iter().any(|(parameter, ..)| self.graph.has(draft.node, parameter)) {
-            self.warn("sh:qualifiedValueShape has no effect without sh:qualifiedMinCount or sh:qualifiedMaxCount");
-        }
         for (parameter, counter, bound) in counters {
             if let Some(count) = self.graph.count(draft.node, parameter)? {
                 let shape = counter(count, self.path_or_identity(draft), each);

@@ -24,7 +24,9 @@ impl Reader<'_> {
     pub(super) fn path_of(&mut self, shape: NodeId) -> Result<Option<PathId>> {
         let is_among = |typed: &[NodeId]| typed.binary_search(&shape).is_ok();
         let Some(path) = self.graph.one(shape, "path")? else {
-            let is_used = !self.graph.holders("property", shape).is_empty() && self.graph.is_described(shape);
+            // An IRI that nothing describes is more likely a missing file, and gets a warning of its own.
+            let is_written_here = self.graph.is_blank(shape) || self.graph.is_described(shape);
+            let is_used = is_written_here && !self.graph.holders("property", shape).is_empty();
             if is_used || is_among(&self.survey.property_shapes) {
                 return Err(self.with_typo_hint(shape, Error::input("a property shape needs an sh:path")));
             }
