@@ -68,6 +68,7 @@ impl Prebinder<'_> {
             GraphPattern::Values { .. } => return Ok(()),
             GraphPattern::Join { left, right }
             | GraphPattern::Union { left, right }
+            | GraphPattern::Lateral { left, right }
             | GraphPattern::Minus { left, right } => {
                 self.pattern(right)?;
                 left
@@ -103,7 +104,9 @@ impl Prebinder<'_> {
             | GraphPattern::Distinct { inner }
             | GraphPattern::Reduced { inner }
             | GraphPattern::Slice { inner, .. } => inner,
-            _ => return Err(Error::refused("SERVICE is refused, since no query may reach the network; so is LATERAL")),
+            GraphPattern::Service { .. } => {
+                return Err(Error::refused("SERVICE is refused, since no query may reach the network"));
+            }
         };
         self.pattern(inner)?;
         self.bind(&used, inner);
@@ -132,15 +135,16 @@ impl Prebinder<'_> {
         Err(Error::refused(format!("the SPARQL query {cause}, which SHACL forbids where variables are pre-bound")))
     }
 
+    /// The join is lateral, since the optimiser does not pass bindings into a plain one and would scan the graph.
     fn bind(&self, used: &Used, pattern: &mut GraphPattern) {
-        let triple = |&place: &usize| TriplePattern {
-            subject: stand_in(place).into(),
-            predicate: NamedNode::new_unchecked(ITSELF).into(),
-            object: Variable::new_unchecked(&self.names[place]).into(),
-        };
-        if !used.is_empty() {
-            let row = GraphPattern::Bgp { patterns: used.iter().map(triple).collect() };
-            *pattern = GraphPattern::Join { left: Box::new(row), right: Box::new(std::mem::take(pattern)) };
+        for &place in used {
+            let triple = TriplePattern {
+                subject: stand_in(place).into(),
+                predicate: NamedNode::new_unchecked(ITSELF).into(),
+                object: Variable::new_unchecked(&self.names[place]).into(),
+            };
+            let (left, right) = (std::mem::take(pattern), GraphPattern::Bgp { patterns: vec![triple] });
+            *pattern = GraphPattern::Lateral { left: Box::new(left), right: Box::new(right) };
         }
     }
 
