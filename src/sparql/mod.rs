@@ -5,6 +5,7 @@
 mod constraint;
 mod dataset;
 mod prebinding;
+mod probing;
 mod query;
 
 pub(crate) use constraint::{Check, SparqlConstraint};

@@ -5,6 +5,7 @@
 //! at is joined with a triple that binds the variable. So the optimiser knows what is bound, the rewriting
 //! is done once for all values, and a value may be a blank node.
 
+use super::probing::{self, Known};
 use crate::error::{Error, Result};
 use oxrdf::{NamedNode, Variable};
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
@@ -24,8 +25,12 @@ fn stand_in(place: usize) -> NamedNode {
     NamedNode::new_unchecked(format!("{STAND_IN}{place}"))
 }
 
-/// Places of pre-bound variables.
-type Used = BTreeSet<usize>;
+/// What the expressions of one operator see.
+struct Sight {
+    /// The places of the pre-bound variables that they use.
+    used: BTreeSet<usize>,
+    known: Known,
+}
 
 pub(super) struct Prebinder<'a> {
     pub(super) names: &'a [String],
@@ -39,8 +44,8 @@ impl Prebinder<'_> {
             GraphPattern::Slice { inner, .. } | GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } => {
                 self.query(inner)
             }
-            GraphPattern::Project { inner, .. } => self.pattern(inner),
-            _ => self.pattern(pattern),
+            GraphPattern::Project { inner, .. } => self.pattern(inner, &Known::default()),
+            _ => self.pattern(pattern, &Known::default()),
         }
     }
 
@@ -48,9 +53,13 @@ impl Prebinder<'_> {
         self.names.iter().position(|name| name == variable.as_str())
     }
 
-    fn pattern(&self, pattern: &mut GraphPattern) -> Result<()> {
+    /// `outer` is what has a value around the EXISTS that the pattern is in.
+    fn pattern(&self, pattern: &mut GraphPattern, outer: &Known) -> Result<()> {
         self.check(pattern)?;
-        let mut used = Used::new();
+        let mut sight = Sight { used: BTreeSet::new(), known: outer.clone() };
+        if let GraphPattern::Filter { .. } | GraphPattern::Extend { .. } | GraphPattern::LeftJoin { .. } = pattern {
+            probing::learn(&mut sight.known, pattern);
+        }
         let inner = match pattern {
             GraphPattern::Bgp { patterns } => {
                 for TriplePattern { subject, predicate, object } in patterns {
@@ -70,28 +79,28 @@ impl Prebinder<'_> {
             | GraphPattern::Union { left, right }
             | GraphPattern::Lateral { left, right }
             | GraphPattern::Minus { left, right } => {
-                self.pattern(right)?;
+                self.pattern(right, outer)?;
                 left
             }
             GraphPattern::LeftJoin { left, right, expression } => {
-                self.pattern(right)?;
-                expression.iter_mut().try_for_each(|expression| self.expression(expression, &mut used))?;
+                self.pattern(right, outer)?;
+                expression.iter_mut().try_for_each(|expression| self.expression(expression, &mut sight))?;
                 left
             }
             GraphPattern::Filter { inner, expr: expression } | GraphPattern::Extend { inner, expression, .. } => {
-                self.expression(expression, &mut used)?;
+                self.expression(expression, &mut sight)?;
                 inner
             }
             GraphPattern::OrderBy { inner, expression } => {
                 for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
-                    self.expression(key, &mut used)?;
+                    self.expression(key, &mut sight)?;
                 }
                 inner
             }
             GraphPattern::Group { inner, aggregates, .. } => {
                 for (_, aggregate) in aggregates {
                     if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
-                        self.expression(expr, &mut used)?;
+                        self.expression(expr, &mut sight)?;
                     }
                 }
                 inner
@@ -108,8 +117,8 @@ impl Prebinder<'_> {
                 return Err(Error::refused("SERVICE is refused, since no query may reach the network"));
             }
         };
-        self.pattern(inner)?;
-        self.bind(&used, inner);
+        self.pattern(inner, outer)?;
+        self.bind(&sight.used, inner);
         Ok(())
     }
 
@@ -136,7 +145,7 @@ impl Prebinder<'_> {
     }
 
     /// The join is lateral, since the optimiser does not pass bindings into a plain one and would scan the graph.
-    fn bind(&self, used: &Used, pattern: &mut GraphPattern) {
+    fn bind(&self, used: &BTreeSet<usize>, pattern: &mut GraphPattern) {
         for &place in used {
             let triple = TriplePattern {
                 subject: stand_in(place).into(),
@@ -164,15 +173,19 @@ impl Prebinder<'_> {
         }
     }
 
-    fn expression(&self, expression: &mut Expression, used: &mut Used) -> Result<()> {
+    fn expression(&self, expression: &mut Expression, sight: &mut Sight) -> Result<()> {
         use Expression::*;
         let operands: Vec<&mut Expression> = match expression {
             NamedNode(_) | Literal(_) => Vec::new(),
             Variable(variable) | Bound(variable) => {
-                used.extend(self.place(variable));
+                sight.used.extend(self.place(variable));
                 Vec::new()
             }
-            Exists(pattern) => return self.pattern(pattern),
+            Exists(pattern) => {
+                self.pattern(pattern, &sight.known)?;
+                probing::plan(pattern, &mut sight.known.clone());
+                Vec::new()
+            }
             UnaryPlus(one) | UnaryMinus(one) | Not(one) => vec![one],
             Or(one, other)
             | And(one, other)
@@ -190,6 +203,6 @@ impl Prebinder<'_> {
             In(one, list) => list.iter_mut().chain([one.as_mut()]).collect(),
             Coalesce(list) | FunctionCall(_, list) => list.iter_mut().collect(),
         };
-        operands.into_iter().try_for_each(|operand| self.expression(operand, used))
+        operands.into_iter().try_for_each(|operand| self.expression(operand, sight))
     }
 }

@@ -13,8 +13,11 @@ fn files(folder: &Path) -> Vec<PathBuf> {
     files
 }
 
-/// Most JSON-LD examples name the suite's own context by its URL. Neither tool is to fetch it.
-fn self_contained(example: &Path, scratch: &Folder) -> PathBuf {
+/// Most JSON-LD examples name the suite's own context by its URL. Neither tool is to fetch it, so it is put in.
+///
+/// pySHACL's parser applies the scoped context of only one type of a node, where JSON-LD 1.1 applies them
+/// all (step 11 of its expansion algorithm). So its copy is `pooled`: such a node embeds those contexts.
+fn self_contained(example: &Path, scratch: &Folder, pooled: bool) -> PathBuf {
     let json = |path: &Path| serde_json::from_slice::<Value>(&std::fs::read(path).unwrap()).unwrap();
     if example.extension().is_none_or(|extension| extension != "jsonld") {
         return example.to_owned();
@@ -23,7 +26,15 @@ fn self_contained(example: &Path, scratch: &Folder) -> PathBuf {
     if !document["@context"].is_object() {
         document["@context"] = json(&example.with_file_name("context.jsonld"))["@context"].take();
     }
-    scratch.write(example.file_name().unwrap().to_str().unwrap(), document.to_string())
+    if pooled {
+        let context = document["@context"].clone();
+        let nodes = document.get_mut("@graph").and_then(Value::as_array_mut).into_iter().flatten();
+        for node in nodes.filter(|node| node["@type"].is_array()) {
+            let types = node["@type"].as_array().unwrap().iter();
+            node["@context"] = types.filter_map(|class| context[class.as_str()?].get("@context").cloned()).collect();
+        }
+    }
+    scratch.write(&format!("{pooled}/{}", example.file_name().unwrap().display()), document.to_string())
 }
 
 /// Every field of every result but the message, with blank nodes unlabelled.
@@ -49,13 +60,14 @@ fn results_equal_those_of_pyshacl() {
     let Some(root) = suite("SHAPESAT_DCAT_SUITE").filter(|_| has_tool("pyshacl")) else { return };
     let (scratch, mut compared, mut differences) = (Folder::new(), Vec::new(), Vec::new());
     for example in files(&root.join("examples")) {
-        let data = self_contained(&example, &scratch);
+        let [data, their_data] = [false, true].map(|pooled| self_contained(&example, &scratch, pooled));
         for shapes in files(&root) {
             let (shapes, data) = (shapes.to_str().unwrap(), data.to_str().unwrap());
             let ours = shapesat(["validate", "--format", "turtle", "-s", shapes, "-d", data]);
             let format = if data.ends_with(".jsonld") { "json-ld" } else { "turtle" };
             let theirs: Run = Command::new("pyshacl")
-                .args(["-f", "turtle", "-df", format, "-s", shapes, data])
+                .args(["-f", "turtle", "-df", format, "-s", shapes])
+                .arg(&their_data)
                 .output()
                 .unwrap()
                 .into();
@@ -65,7 +77,7 @@ fn results_equal_those_of_pyshacl() {
             } else if ours.status == theirs.status && results(&ours) == results(&theirs) {
                 compared.push(results(&ours).len());
             } else {
-                differences.push(format!("{shapes} on {data}:\n{ours:?}\n{theirs:?}"));
+                differences.push(format!("{shapes} on {data}: exit statuses {} and {}", ours.status, theirs.status));
             }
         }
     }

@@ -11,6 +11,11 @@ use yaml_rust2::{Yaml, YamlLoader};
 /// negates its `sh:hasValue`.
 const MISWRITTEN: [&str; 2] = ["reach2.shapes.ttl", "dual2.shapes.ttl"];
 
+/// The manifest's results for these graphs are those with the triple [`LOOP`], which the files lack:
+/// without it `:d` has no successor, so its shape cannot depend on the semantics. It is added here.
+const WITHOUT_LOOP: [&str; 2] = ["dual1.ttl", "dual2.ttl"];
+const LOOP: &str = "<http://example.org/d> <http://example.org/p> <http://example.org/d> .";
+
 /// Shapes with nodes, in N-Triples syntax.
 type Pairs = BTreeSet<(String, String)>;
 
@@ -56,6 +61,8 @@ impl Case<'_> {
     fn check(&self, schema: &Path, data: &Path, semantics: &str) {
         let folder = Folder::new();
         let map = folder.write("targets.sm", self.shape_map());
+        let missing = if WITHOUT_LOOP.iter().any(|file| data.ends_with(file)) { LOOP } else { "" };
+        let data = &folder.write("data.ttl", format!("{}\n{missing}", std::fs::read_to_string(data).unwrap()));
         let [schema, data, map] = [schema, data, &map].map(|path| path.to_str().unwrap());
         let run =
             shapesat(["validate", "-s", schema, "-d", data, "-m", map, "--semantics", semantics, "--format", "json"]);

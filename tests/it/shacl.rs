@@ -68,6 +68,7 @@ fn an_ill_formed_shape_is_an_error_that_names_it() {
 
 #[test]
 fn what_has_no_effect_is_one_warning() {
+    const TARGETED: &str = ":Any sh:targetNode :a .";
     let cases = [
         (":S sh:minLenght 1 . :T sh:minLenght 2 .", "did you mean sh:minLength?"),
         (":S a sh:NodeShap .", "did you mean sh:NodeShape?"),
@@ -81,11 +82,13 @@ fn what_has_no_effect_is_one_warning() {
         (":S a sh:NodeShape, owl:Class .", "implicit class target"),
     ];
     for (shapes, warning) in cases {
+        let shapes = &format!("{shapes} {TARGETED}");
         let stderr = run("validate", shapes, "").exits(0).says(warning).stderr;
         assert_eq!(stderr.matches("warning:").count(), 1, "{stderr}");
         run("validate --strict", shapes, "").exits(2);
     }
-    run("validate --strict", ":S a sh:NodeShape ; :name 'n' ; rdfs:label 'l' ; sh:order 1 .", "").exits(0);
+    run("validate --strict", ":S a sh:NodeShape ; :name 'n' ; rdfs:label 'l' ; sh:order 1 ; sh:targetNode :a .", "")
+        .exits(0);
 }
 
 #[test]
@@ -142,6 +145,9 @@ fn pre_binding_reaches_every_part_of_a_query() {
         "{ SELECT $this (COUNT(?v) AS ?n) { $this :p ?v } GROUP BY $this } FILTER (?n > 1)",
         "{ SELECT $this ?v { $this :p ?v } ORDER BY DESC(?v) LIMIT 1 } FILTER (?v = 2)",
         "$this (:q/:r)+ ?y",
+        "FILTER EXISTS { ?x :r ?y . $this :q ?x ; :p ?v . ?y :q/:r* [] FILTER (?v = 2 && ?y = $this) }",
+        "$this :p ?v FILTER EXISTS { $this :p ?w OPTIONAL { $this :q ?x . ?x :r ?y FILTER (?w > ?v) } FILTER BOUND(?y) }",
+        "FILTER NOT EXISTS { $this :p ?v FILTER NOT EXISTS { $this :q ?x . ?x :r ?y } }",
         "BIND ($this AS ?that) ?that :q ?x",
         "{ FILTER (false) } UNION { ?x ?any $this }",
     ] {

@@ -3,7 +3,7 @@
 use super::feed::{Feed, SharedFeed};
 use super::guard;
 use super::scan::Context;
-use super::{Collector, Options, RdfFormat};
+use super::{Collector, Options, RdfFormat, type_contexts};
 use crate::error::{Error, Result};
 use crate::graph::{NodeId, term_text};
 use crate::syntax::text::{Block, Stream};
@@ -25,7 +25,7 @@ pub(super) fn read(
     options: &Options,
 ) -> Result<()> {
     let is_json = format == RdfFormat::JsonLd;
-    let lenient = if is_json { json_ld_needs_leniency(stream, context, options)? } else { options.lenient };
+    let lenient = if is_json { prepare_json_ld(stream, context, options)? } else { options.lenient };
     let feed = RefCell::new(Feed::new(stream, format, options));
     let mut parser = Parser::new(format, context, lenient, SharedFeed(&feed))?;
     let mut anonymous = HashMap::<String, NodeId>::default();
@@ -63,6 +63,18 @@ pub(super) fn read(
 /// JSON-LD ignores a key that its context does not turn into an IRI.
 fn has_undefined_key(quad: &Quad) -> bool {
     !quad.predicate.as_str().contains(':') || quad.predicate.as_str().starts_with("_:")
+}
+
+/// Returns whether to read leniently. The text is checked as it was written first, so that errors have true positions.
+fn prepare_json_ld(stream: &mut Stream, context: &Context, options: &Options) -> Result<bool> {
+    let lenient = json_ld_needs_leniency(stream, context, options)?;
+    let blocks: Vec<Block> = std::iter::from_fn(|| stream.next_block().transpose()).collect::<Result<_>>()?;
+    let Some(text) = type_contexts::merged(&blocks.iter().map(|block| block.text.as_str()).collect::<String>()) else {
+        stream.put_back(blocks);
+        return Ok(lenient);
+    };
+    stream.put_back([Block { text, first_line: 1 }]);
+    json_ld_needs_leniency(stream, context, options)
 }
 
 /// Read strictly, JSON-LD drops a statement with an invalid term and says nothing. Read leniently, it

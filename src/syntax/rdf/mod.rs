@@ -11,6 +11,7 @@ mod guard;
 mod scan;
 #[cfg(test)]
 mod tests;
+mod type_contexts;
 
 pub use format::RdfFormat;
 

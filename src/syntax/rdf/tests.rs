@@ -110,6 +110,17 @@ fn json_ld_ignores_what_is_under_an_undefined_key() {
 }
 
 #[test]
+fn json_ld_applies_the_context_of_every_type() {
+    let text = r#"{"@context": {"e": "http://example.org/", "is": "@type",
+        "A": {"@id": "e:A", "@context": {"p": "e:p", "r": "e:early"}},
+        "B": {"@id": "e:B", "@context": {"q": "e:q", "r": "e:late"}}},
+        "@graph": [{"@id": "a", "is": ["B", "A"], "p": "1", "q": {"@id": "b", "p": "not inherited"}, "r": "2"}]}"#;
+    let mut found = triples(&[text]);
+    found.retain(|line| !line.contains("#type> <A>") && !line.contains("#type> <B>"));
+    assert_eq!(found, ["<a> <late> \"2\"", "<a> <p> \"1\"", "<a> <q> <b>"]);
+}
+
+#[test]
 fn a_remote_context_is_refused() {
     assert!(error(r#"{"@context": "http://example.org/context.jsonld", "@id": "a"}"#).contains("remote context"));
 }
