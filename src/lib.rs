@@ -40,6 +40,8 @@ mod control;
 mod error;
 mod export;
 mod fixpoint;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod generate;
 mod graph;
 mod ground;
