@@ -1,8 +1,9 @@
 //! What the unit tests share: instances from text, and seeded random ones.
 
+mod paper;
 mod random;
 
-pub(crate) use random::{Dialect, Size, random, random_graph, random_stratified};
+pub(crate) use random::{Dialect, Size, random, random_acyclic, random_graph, random_stratified};
 
 use crate::Cancel;
 use crate::check::Evaluator;

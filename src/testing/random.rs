@@ -78,6 +78,19 @@ pub(crate) fn random_stratified(dialect: Dialect, size: Size, seed: u64) -> Case
     cases.find(|case| Strata::new(&case.schema).is_stratified()).unwrap()
 }
 
+/// Like [`random`], but each name uses only those before it.
+pub(crate) fn random_acyclic(dialect: Dialect, size: Size, seed: u64) -> Case {
+    let Case { schema, graph } = random(dialect, size, seed);
+    let terms = (0..size.nodes).map(|at| node(at).into()).chain([literal()]).collect();
+    let mut generator = Generator { rng: Rng::new(seed), dialect, schema, names: Vec::new(), terms, made: Vec::new() };
+    for name in generator.schema.names() {
+        let body = generator.shape(size.depth);
+        generator.schema.define(name, body, Origin::Unknown);
+        generator.names.push(name);
+    }
+    Case { schema: generator.schema, graph }
+}
+
 /// Another graph over the terms that random schemas speak of.
 pub(crate) fn random_graph(size: Size, seed: u64) -> Graph {
     let mut rng = Rng::new(!seed);
@@ -193,6 +206,10 @@ impl Generator {
     }
 
     fn leaf(&mut self) -> Shape {
+        if self.names.is_empty() {
+            let test = self.test();
+            return self.pick(&[test, Shape::True, Shape::Value(ValueTest::Iri)]);
+        }
         let name = Shape::Ref(self.pick(&self.names.clone()));
         match self.rng.below(12) {
             0 => Shape::Not(self.schema.add(name)),

@@ -12,6 +12,8 @@ mod guard;
 mod lower;
 mod node_constraint;
 mod ordinary;
+#[cfg(test)]
+mod peers;
 mod property;
 mod route;
 mod shacl;

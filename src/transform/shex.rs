@@ -4,7 +4,7 @@
 //! it is positive to every validator. A count of incoming edges always allows more of them, since
 //! validators differ on what a shape alone does with those.
 
-use super::catalogue::Catalogue;
+use super::catalogue::{Catalogue, EntryId};
 use super::formula::{Formula, Operator};
 use super::ordinary::Ordinary;
 use super::property::Property;
@@ -23,6 +23,8 @@ use oxrdf::NamedNode;
 pub(super) fn write(catalogue: &Catalogue<'_>) -> Result<(String, String)> {
     let mut builder = Builder { catalogue, document: Document::default() };
     builder.document.prefixes = catalogue.source.prefixes.clone();
+    let start = catalogue.source.start.map(|name| ShapeExpr::Ref(catalogue[EntryId(name.0)].iri.clone().into()));
+    builder.document.start = start.map(|start| builder.document.add(start));
     let mut associations = Vec::new();
     for entry in catalogue.in_order() {
         let body = builder.conjunction(&[entry.body])?;

@@ -84,7 +84,7 @@ fn graphs(seed: u64) -> Vec<Graph> {
 }
 
 /// How many seeds a property test takes. A longer run sets the variable.
-fn seeds(usual: u64) -> std::ops::Range<u64> {
+pub(super) fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..std::env::var("SHAPESAT_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }
 

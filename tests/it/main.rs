@@ -18,3 +18,4 @@ mod shacl;
 mod shacl_suite;
 mod shex_suite;
 mod stopping;
+mod translate;

@@ -1,6 +1,7 @@
 //! The W3C SHACL test suite, run from its manifests, with whole reports compared up to blank node labels.
 
 use crate::common::{shapesat, suite};
+use crate::translate::Survey;
 use oxrdf::dataset::CanonicalizationAlgorithm;
 use oxrdf::vocab::rdf;
 use oxrdf::{BlankNode, Graph, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
@@ -128,21 +129,45 @@ impl Manifest {
     }
 }
 
-#[test]
-fn every_report_equals_the_expected_one() {
-    let Some(folder) = suite("SHAPESAT_SHACL_SUITE") else { return };
-    let (mut pending, mut count, mut failures) = (vec![folder.join("manifest.ttl")], 0, Vec::new());
+/// Visits every test under the suite's folder, with the path of its manifest.
+fn each_test(folder: &Path, mut visit: impl FnMut(&Path, &Manifest, &Term)) {
+    let mut pending = vec![folder.join("manifest.ttl")];
     while let Some(path) = pending.pop() {
         let manifest = Manifest::read(&path);
         let include = iri(MF, "include");
         pending.extend(
             manifest.document.0.triples_for_predicate(&include).map(|triple| manifest.file(&triple.object.into())),
         );
-        for test in manifest.document.instances(&iri(SHT, "Validate")) {
-            count += 1;
-            failures.extend(manifest.run(&test).err().map(|cause| format!("{}: {cause}", path.display())));
-        }
+        manifest.document.instances(&iri(SHT, "Validate")).iter().for_each(|test| visit(&path, &manifest, test));
     }
+}
+
+#[test]
+fn every_report_equals_the_expected_one() {
+    let Some(folder) = suite("SHAPESAT_SHACL_SUITE") else { return };
+    let (mut count, mut failures) = (0, Vec::new());
+    each_test(&folder, |path, manifest, test| {
+        count += 1;
+        failures.extend(manifest.run(test).err().map(|cause| format!("{}: {cause}", path.display())));
+    });
     println!("{} of {count} tests pass", count - failures.len());
     assert!(count > 0 && failures.is_empty(), "{} of {count} fail:\n{}", failures.len(), failures.join("\n"));
+}
+
+#[test]
+fn translations_keep_their_verdicts() {
+    let Some(folder) = suite("SHAPESAT_SHACL_SUITE") else { return };
+    let mut survey = Survey::default();
+    each_test(&folder, |_, manifest, test| {
+        let document = &manifest.document;
+        let (action, expected) = (document.object(test, &iri(MF, "action")), document.object(test, &iri(MF, "result")));
+        let [schema, data] = [("schema", "shapesGraph"), ("data", "dataGraph")].map(|(flag, role)| {
+            let file = manifest.file(&document.object(&action, &iri(SHT, role)));
+            [format!("--{flag}={}", file.display()), format!("--base={}", manifest.base)]
+        });
+        if let Some(conforms) = document.objects(&expected, &iri(SH, "conforms")).first() {
+            survey.add("shex", &schema, &data, i32::from(*conforms != Literal::from(true).into()));
+        }
+    });
+    survey.finish("SHACL tests");
 }

@@ -1,6 +1,7 @@
 //! The ShEx test suite (`shexSpec/shexTest`), run from its manifests through the binary.
 
 use crate::common::{Folder, Run, shapesat, suite};
+use crate::translate::Survey;
 use serde_json::{Value, json};
 use std::io::Write;
 use std::path::Path;
@@ -21,13 +22,14 @@ fn run_manifest(part: &str, check: impl Fn(&Path, &Value, &Folder) -> Option<Str
     assert!(!entries.is_empty() && failures.is_empty(), "{}", failures.join("\n"));
 }
 
-fn validate(folder: &Path, action: &Value, scratch: &Folder) -> Run {
+/// The flags that name the files of a validation test.
+fn inputs(folder: &Path, action: &Value, scratch: &Folder) -> Vec<String> {
     let file = |key: &str| action[key].as_str().map(|name| folder.join(name).display().to_string());
     let association = || {
         let shape = action.get("shape").cloned().unwrap_or(json!("START"));
         scratch.write("map.json", json!([{"node": action["focus"], "shape": shape}]).to_string()).display().to_string()
     };
-    let mut arguments = vec!["validate".to_owned(), "--format=json".to_owned()];
+    let mut arguments = Vec::new();
     arguments.extend(
         ["schema", "shapeExterns", "semActs"].into_iter().filter_map(file).map(|path| format!("--schema={path}")),
     );
@@ -37,7 +39,11 @@ fn validate(folder: &Path, action: &Value, scratch: &Folder) -> Run {
     if [&action["focus"], &action["shape"]].iter().filter_map(|term| term.as_str()).any(|iri| !iri.contains(':')) {
         arguments.push("--base=http://example.org/validation/manifest".to_owned());
     }
-    shapesat(arguments)
+    arguments
+}
+
+fn validate(folder: &Path, action: &Value, scratch: &Folder) -> Run {
+    shapesat(["validate", "--format=json"].map(String::from).into_iter().chain(inputs(folder, action, scratch)))
 }
 
 /// The failing pairs of a results file, as a report gives them.
@@ -89,4 +95,20 @@ fn negative_syntax() {
 #[test]
 fn negative_structure() {
     refuses_all("negativeStructure", "--strict");
+}
+
+#[test]
+fn translations_keep_their_verdicts() {
+    let Some(folder) = suite("SHAPESAT_SHEX_SUITE").map(|root| root.join("validation")) else { return };
+    let (manifest, scratch, mut survey) =
+        (read_json(&folder.join("manifest.jsonld")), Folder::new(), Survey::default());
+    for entry in manifest["@graph"][0]["entries"].as_array().expect("a list of entries") {
+        let inputs = inputs(&folder, &entry["action"], &scratch);
+        let only = |flags: &[&str]| -> Vec<String> {
+            inputs.iter().filter(|input| flags.iter().any(|flag| input.starts_with(flag))).cloned().collect()
+        };
+        let status = i32::from(entry["@type"] == "sht:ValidationFailure");
+        survey.add("shacl", &only(&["--schema", "--map", "--base"]), &only(&["--data", "--base"]), status);
+    }
+    survey.finish("ShEx tests");
 }
