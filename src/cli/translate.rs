@@ -84,7 +84,7 @@ impl Translate {
     }
 
     fn warnings(&self, source: &Schema, semantics: Semantics, translation: &Translation) -> Vec<Warning> {
-        let mut warnings = Vec::new();
+        let mut warnings = translation.warnings.clone();
         let is_guess = self.semantics.is_none() && source.language == Language::Ssl && self.to != Goal::Ssl;
         if is_guess && Strata::new(source).strata.iter().any(|stratum| stratum.recursive) {
             let cause = format!(

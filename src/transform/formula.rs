@@ -5,7 +5,7 @@
 
 use super::catalogue::EntryId;
 use super::route::{Route, RouteId};
-use crate::schema::value::ValueTest;
+use crate::schema::value::{Blanks, ValueTest};
 use crate::schema::{Comparison, TripleExprId};
 use crate::source::Origin;
 use foldhash::{HashMap, HashSet};
@@ -188,7 +188,22 @@ impl Formulas {
             return Formula::FALSE;
         }
         self.merge_exclusions(&mut flat);
+        self.merge_kinds(&mut flat);
         if let [only] = flat[..] { only } else { self.intern(Operator::And, flat) }
+    }
+
+    /// A term that is of neither of two kinds is of the third.
+    fn merge_kinds(&mut self, conjuncts: &mut Vec<Formula>) {
+        let denial =
+            |kind: &Operator| conjuncts.iter().copied().find(|&conjunct| self.affirmed(!conjunct) == Some(kind));
+        let kinds = [ValueTest::Iri, ValueTest::Blank, ValueTest::Literal].map(Operator::Value);
+        let denials = kinds.each_ref().map(denial);
+        if let [(third, _)] =
+            &kinds.into_iter().zip(denials).filter(|(_, denial)| denial.is_none()).collect::<Vec<_>>()[..]
+        {
+            conjuncts.retain(|&conjunct| !denials.contains(&Some(conjunct)));
+            conjuncts.insert(0, self.leaf(third.clone()));
+        }
     }
 
     /// Makes one set of all the constants that a conjunction excludes, which is to say that a disjunction allows.
@@ -204,6 +219,20 @@ impl Formulas {
 }
 
 impl Operator {
+    /// For a test that reads the labels of blank nodes, the same test failing them.
+    pub(super) fn without_labels(&self) -> Option<ValueTest> {
+        match self {
+            Self::Value(ValueTest::MinLength(least, Blanks::ByLabel)) => {
+                Some(ValueTest::MinLength(*least, Blanks::Fail))
+            }
+            Self::Value(ValueTest::MaxLength(most, Blanks::ByLabel)) => Some(ValueTest::MaxLength(*most, Blanks::Fail)),
+            Self::Value(ValueTest::Pattern(pattern, Blanks::ByLabel)) => {
+                Some(ValueTest::Pattern(pattern.clone(), Blanks::Fail))
+            }
+            _ => None,
+        }
+    }
+
     /// The terms that it compares the node with.
     pub(super) fn terms(&self) -> &[Term] {
         match self {

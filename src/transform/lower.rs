@@ -9,7 +9,7 @@ use super::ordinary::Ordinary;
 use super::route::RouteId;
 use crate::error::Result;
 use crate::graph::Direction;
-use crate::schema::value::{Blanks, ValueTest};
+use crate::schema::value::ValueTest;
 use crate::schema::{Language, NameId, PathId, Selector, Shape, ShapeId, Strata, TripleExprId};
 use crate::stack::deep;
 use foldhash::HashMap;
@@ -125,28 +125,32 @@ impl<'a, 's> Lowering<'a, 's> {
         self.route(path).map(|route| self.catalogue.formulas.at_least(count, route, far))
     }
 
-    /// Beside a test that no blank node passes, it is all one what a test of text does with their labels.
+    /// SHACL cannot test the label of a blank node. Beside a test that no blank node passes, that is
+    /// all one. Beside a test that asks for blank nodes, it is refused.
     fn conjunction(&mut self, operands: &[ShapeId]) -> Result<Formula> {
         let operands = self.shapes(operands)?;
         let formulas = &mut self.catalogue.formulas;
         let whole = formulas.and(operands);
         let mut conjuncts = formulas.conjuncts(whole);
-        let bars_blanks = |&conjunct: &Formula| match formulas.affirmed(conjunct) {
+        let is = |conjunct, kind| formulas.affirmed(conjunct) == Some(&Operator::Value(kind));
+        let bars_blanks = conjuncts.iter().any(|&conjunct| match formulas.affirmed(conjunct) {
             Some(Operator::Value(test)) => excludes_blanks(test),
             Some(Operator::Among(terms)) => !terms.iter().any(oxrdf::Term::is_blank_node),
-            _ => formulas.affirmed(!conjunct) == Some(&Operator::Value(ValueTest::Blank)),
-        };
-        if self.catalogue.language != Language::Shacl || !conjuncts.iter().any(bars_blanks) {
+            _ => is(!conjunct, ValueTest::Blank),
+        });
+        let asks_for_blanks =
+            conjuncts.iter().any(|&conjunct| is(conjunct, ValueTest::Blank) || is(!conjunct, ValueTest::Literal));
+        if self.catalogue.language != Language::Shacl || !(bars_blanks || asks_for_blanks) {
             return Ok(whole);
         }
         for conjunct in &mut conjuncts {
-            if let Operator::Value(mut test) = formulas.node(*conjunct).operator.clone()
-                && let ValueTest::MinLength(_, blanks) | ValueTest::MaxLength(_, blanks) | ValueTest::Pattern(_, blanks) =
-                    &mut test
-            {
-                *blanks = Blanks::Fail;
-                *conjunct = formulas.leaf(Operator::Value(test)).signed_as(*conjunct);
+            let Some(test) = formulas.node(*conjunct).operator.without_labels() else { continue };
+            if !bars_blanks {
+                return Err(self
+                    .catalogue
+                    .outside_at(*conjunct, "a length or a pattern for the labels of blank nodes"));
             }
+            *conjunct = formulas.leaf(Operator::Value(test)).signed_as(*conjunct);
         }
         Ok(formulas.and(conjuncts))
     }

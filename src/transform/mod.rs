@@ -4,6 +4,7 @@
 //! free, rewrites that in passes that each keep the meaning of every source name, and writes it out.
 
 mod catalogue;
+mod caveat;
 mod closure;
 mod counting;
 mod dual;
@@ -27,7 +28,7 @@ mod turtle;
 
 pub(crate) use dual::dual;
 
-use crate::error::Result;
+use crate::error::{Result, Warning};
 use crate::schema::{Language, Schema, Strata};
 use crate::solve::Semantics;
 use crate::syntax::ssl;
@@ -40,6 +41,8 @@ pub(crate) struct Translation {
     /// The targets of a ShEx schema, as a shape map. Empty for the other languages.
     pub(crate) map: String,
     pub(crate) semantics: Semantics,
+    /// Where the promise has a limit. The schema's header says the same.
+    pub(crate) warnings: Vec<Warning>,
 }
 
 /// Writes a schema, read under `semantics`, in another language.
@@ -54,7 +57,8 @@ pub(crate) fn translate(source: &Schema, to: Language, semantics: Semantics) -> 
     };
     let header = header(source.language, semantics, own);
     if to == Language::Ssl {
-        return Ok(Translation { schema: header + &ssl::write(source)?, map: String::new(), semantics: own });
+        let schema = format!("{header}\n{}", ssl::write(source)?);
+        return Ok(Translation { schema, map: String::new(), semantics: own, warnings: Vec::new() });
     }
     let strata = Strata::new(source);
     let mut catalogue = Catalogue::new(source, to, own);
@@ -73,13 +77,16 @@ pub(crate) fn translate(source: &Schema, to: Language, semantics: Semantics) -> 
     catalogue.name_shared_parts();
     let (schema, map) =
         if to == Language::Shex { shex::write(&catalogue)? } else { (turtle::write(&catalogue)?, String::new()) };
-    Ok(Translation { schema: header + &schema, map, semantics: own })
+    let caveat = catalogue.caveat();
+    let note: String = caveat.iter().map(|caveat| format!("# Note: {}.\n", caveat.cause)).collect();
+    let warnings = caveat.iter().map(caveat::Caveat::warning).collect();
+    Ok(Translation { schema: format!("{header}{note}\n{schema}"), map, semantics: own, warnings })
 }
 
 fn header(source: Language, semantics: Semantics, own: Semantics) -> String {
     format!(
         "# Semantics: {own}. Under it, this schema gives every graph the verdict\n\
-         # that its {} source gives under {semantics}. Written by shapesat translate.\n\n",
+         # that its {} source gives under {semantics}. Written by shapesat translate.\n",
         language_name(source)
     )
 }

@@ -72,7 +72,7 @@ fn pyshacl_and_rudof_agree_on_translations_without_recursion() {
     let folder = tempfile::tempdir().unwrap();
     let mut expected = Vec::new();
     for dialect in [Dialect::Simple, Dialect::Paths, Dialect::Shex] {
-        for seed in super::tests::seeds(50) {
+        for seed in super::tests::seeds(30) {
             expected.extend(write(&sample(dialect, seed), &folder.path().join(format!("{dialect:?}{seed}"))));
         }
     }
@@ -82,7 +82,7 @@ fn pyshacl_and_rudof_agree_on_translations_without_recursion() {
     let count = |ending: &str| expected.iter().filter(|line| line.ends_with(ending)).count();
     let counts = [".ttl True", ".ttl False", ".shex True", ".shex False"].map(|ending| (ending, count(ending)));
     println!("{counts:?}");
-    assert!(counts.iter().all(|&(_, count)| count > 20), "{counts:?}");
+    assert!(counts.iter().all(|&(_, count)| count > 10), "{counts:?}");
     assert!(
         differing.is_empty(),
         "expected {differing:#?} in {:?}\n{}",

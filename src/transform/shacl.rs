@@ -1,4 +1,4 @@
-//! The parameters of SHACL Core that say a formula.
+//! The parameters of SHACL that say a formula.
 //!
 //! No shape gets two values for a parameter that may have only one.
 
@@ -9,7 +9,7 @@ use super::route::{Route, RouteId};
 use super::targets::Pick;
 use crate::error::Result;
 use crate::graph::Direction;
-use crate::schema::value::{Blanks, Relation, ValueTest};
+use crate::schema::value::{Relation, ValueTest};
 use crate::schema::{Comparison, Prefixes};
 use crate::syntax::ssl::term_text;
 use oxrdf::{LiteralRef, NamedNode, Term};
@@ -129,6 +129,7 @@ impl Shapes<'_> {
             (_, true) => ("sh:not", Object::Shape(vec![!formula])),
             (Operator::ExactlyOne, _) => ("sh:xone", Object::List(formulas.operands(formula))),
             (Operator::Among(terms), _) => self.among(formula, terms)?,
+            (Operator::Value(ValueTest::Language(_)), _) if !of_focus => ("sh:node", Object::Shape(vec![formula])),
             (Operator::Value(test), _) => return self.value(formula, test),
             (Operator::Compare(comparison, route, predicate), _) if of_focus => {
                 let compared = text(comparison_name(*comparison), self.iri(predicate));
@@ -177,22 +178,23 @@ impl Shapes<'_> {
             ValueTest::Bound(bound) => {
                 text(relation_name(bound.relation()), term_text(self.prefixes, bound.limit().into()))
             }
-            ValueTest::MinLength(least, Blanks::Fail) => text("sh:minLength", least),
-            ValueTest::MaxLength(most, Blanks::Fail) => text("sh:maxLength", most),
-            ValueTest::Pattern(pattern, Blanks::Fail) => {
+            ValueTest::MinLength(least, _) => text("sh:minLength", least),
+            ValueTest::MaxLength(most, _) => text("sh:maxLength", most),
+            ValueTest::Pattern(pattern, _) => {
                 let flags = (!pattern.flags().is_empty()).then(|| text("sh:flags", quoted(pattern.flags())));
                 return Ok([text("sh:pattern", quoted(pattern.source()))].into_iter().chain(flags).collect());
-            }
-            ValueTest::MinLength(..) | ValueTest::MaxLength(..) | ValueTest::Pattern(..) => {
-                let error = outside("a length or a pattern that also tests the labels of blank nodes");
-                return Err(error.help("rule blank nodes out: put LITERAL, IRI or a datatype beside it"));
             }
             ValueTest::LanguageRange(range) => {
                 text("sh:languageIn", list(&[quoted(if range.is_empty() { "*" } else { range })]))
             }
-            ValueTest::Language(_) => {
-                return Err(outside("an exact language tag")
-                    .help("sh:languageIn allows subtags too, as a stem such as @en~ does"));
+            // `sh:languageIn` allows subtags too, and nothing in SHACL Core can forbid them.
+            ValueTest::Language(tag) => {
+                let query = format!(
+                    "SELECT $this WHERE {{ FILTER (LCASE(LANG($this)) != {}) }}",
+                    quoted(&tag.to_ascii_lowercase())
+                );
+                let exact = ("sh:sparql", Object::Nested(vec![text("sh:select", quoted(&query))]));
+                return Ok(vec![text("sh:languageIn", list(&[quoted(tag)])), exact]);
             }
             ValueTest::IriStem(start) => return Ok(stem("sh:IRI", start)),
             ValueTest::LiteralStem(start) => return Ok(stem("sh:Literal", start)),

@@ -28,12 +28,12 @@ impl Catalogue<'_> {
         let (entry, picks) = match self.exact(selector) {
             Some(picks) => (name, picks),
             None => {
+                let asked = self.reference(name);
                 let cover = |formula| self.cover(formula, &mut HashMap::default());
-                let picks = cover(selector).or_else(|| cover(!self[name].body)).ok_or_else(|| {
+                let picks = cover(selector).or_else(|| cover(!asked)).ok_or_else(|| {
                     let error = self.outside("a target that selects nodes by neither a constant nor an edge");
                     error.help("select with test(...) or exists, joined by `and` and `or`")
                 })?;
-                let asked = self.reference(name);
                 let body = self.formulas.or([!selector, asked]);
                 (self.helper(name, "_target", body), picks)
             }
@@ -79,10 +79,14 @@ impl Catalogue<'_> {
         if let Some(known) = done.get(&formula) {
             return known.clone();
         }
-        let mut covers = self.formulas.operands(formula).into_iter().map(|operand| deep(|| self.cover(operand, done)));
+        // Met again through its own definition, a formula has no cover.
+        done.insert(formula, None);
+        let body = self.referent(formula).map(|entry| self[entry].body.signed_as(formula));
+        let mut covers =
+            self.formulas.operands(formula).into_iter().chain(body).map(|operand| deep(|| self.cover(operand, done)));
         let picks =
             self.exact(formula).or_else(|| match (&self.formulas.node(formula).operator, formula.is_negated()) {
-                (Operator::And, false) => covers.flatten().next(),
+                (Operator::And, false) | (Operator::Name(_), _) => covers.flatten().next(),
                 (Operator::And, true) => Some(covers.collect::<Option<Vec<_>>>()?.concat()),
                 (Operator::AtLeast(_, route), false) => {
                     let mut steps = Vec::new();
@@ -98,8 +102,9 @@ impl Catalogue<'_> {
                 }
                 _ => None,
             });
-        let picks = picks.map(|picks| distinct(&picks).into_iter().cloned().collect());
-        done.entry(formula).or_insert(picks).clone()
+        let picks: Option<Vec<Pick>> = picks.map(|picks| distinct(&picks).into_iter().cloned().collect());
+        done.insert(formula, picks.clone());
+        picks
     }
 
     /// Under `brave` and `cautious` every node of the domain matters. This declares the constants that

@@ -228,6 +228,7 @@ fn value_tests_keep_their_meaning() {
         "datatype(xsd:integer) or mininclusive(2.5) and maxexclusive(\"3\"^^xsd:double) and maxinclusive(\"9\"^^xsd:byte)",
         "langrange(\"EN\") and not langrange(\"en-gb\") or not langrange(\"*\") and not iri",
         "iristem(\"http://example.org/ab\") or literalstem(\"a.\") or is(1) or blank",
+        r#"lang("en") or not forall :p . (not literal or lang("EN-gb") or not langrange("en-gb"))"#,
         "xone(literal, minlength(3), test(:abc))",
     ] {
         let schema = testing::schema(&format!("{xsd} shape :S = {shape}"));
@@ -247,8 +248,8 @@ fn a_refusal_names_the_construct_and_its_place() {
         ("not { (:p . S ; :q . S)* ; any } or false", Shacl, "passes through a negation"),
         ("iri or { (:p . S ; :q . S)* ; any }", Shacl, "2:18: a star over a group"),
         ("{ :p . S }", Shacl, "2:11: a limit on incoming edges"),
-        ("minlength(1, labels)", Shacl, "2:11: a length or a pattern"),
-        ("lang(\"en\")", Shacl, "2:11: an exact language tag"),
+        ("blank and minlength(1, labels)", Shacl, "2:21: a length or a pattern"),
+        ("totaldigits(3)", Shacl, "2:11: TOTALDIGITS"),
         ("mininclusive(\"a\")", Shex, "2:11: a bound that is no integer"),
         ("iri target S on true", Shacl, "2:22: a target that selects"),
         (&format!("{{ {} ; any }}", slots.join(";")), Shacl, "2:11: the translation would grow"),
@@ -290,4 +291,23 @@ fn an_ordinary_schema_comes_out_ordinary() {
     }
     let again = translate(&read_back(Shacl, &shacl), Shex, Lfp).unwrap();
     assert!(again.schema.ends_with(shex.split_once("\n\n").unwrap().1), "{}", again.schema);
+}
+
+#[test]
+fn the_limits_of_the_promise_are_warned_of() {
+    for (shape, to, expected) in [
+        ("forall :p . minlength(1, labels)", Shacl, Some("blank node")),
+        ("forall :p . (iri and minlength(1, labels))", Shacl, None),
+        ("forall ^:p . :S", Shex, Some("two negations")),
+        ("not { :p . not :S ; any }", Shex, Some("two negations")),
+        ("exists ^:p . :S and atmost 2 :q . not :S and forall ^:q . iri", Shex, None),
+    ] {
+        let Translation { schema, warnings, .. } =
+            translate(&testing::schema(&format!("shape :S = {shape}")), to, Gfp).unwrap();
+        assert_eq!(warnings.len(), usize::from(expected.is_some()), "{shape}");
+        assert!(
+            expected.is_none_or(|cause| warnings[0].to_string().contains(cause) && schema.contains(cause)),
+            "{schema}"
+        );
+    }
 }
