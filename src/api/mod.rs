@@ -218,7 +218,7 @@ impl Schema {
 
     fn instance<'a>(&'a self, graph: &'a Graph, options: &Options) -> Result<(Instance<'a>, Semantics)> {
         options.cancel.check()?;
-        let semantics = options.semantics.unwrap_or_else(|| load::default_semantics(&self.0));
+        let semantics = options.semantics.unwrap_or_else(|| Semantics::default_for(&self.0));
         Ok((Instance::new(&self.0, &graph.0, &options.cancel)?, semantics))
     }
 }

@@ -127,7 +127,7 @@ pub(super) struct SemanticsChoice {
 
 impl SemanticsChoice {
     pub(super) fn for_schema(self, schema: &Schema) -> Semantics {
-        self.semantics.unwrap_or_else(|| load::default_semantics(schema))
+        self.semantics.unwrap_or_else(|| Semantics::default_for(schema))
     }
 }
 

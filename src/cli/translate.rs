@@ -6,7 +6,6 @@ use super::{Session, Status};
 use crate::error::{Error, Result, Warning};
 use crate::schema::{Language, Schema, Strata};
 use crate::solve::Semantics;
-use crate::syntax::load::default_semantics;
 use crate::transform::{self, Translation};
 use clap::{Args, ValueEnum, ValueHint};
 use std::io::Write;
@@ -77,7 +76,7 @@ impl Translate {
 
     fn assumed_semantics(&self, source: &Schema) -> Semantics {
         match (source.language, self.to) {
-            (_, Goal::Ssl) => default_semantics(source),
+            (_, Goal::Ssl) => Semantics::default_for(source),
             (Language::Shacl, _) | (Language::Ssl, Goal::Shex) => Semantics::Lfp,
             (Language::Shex, _) | (Language::Ssl, Goal::Shacl) => Semantics::Gfp,
         }

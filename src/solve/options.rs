@@ -2,6 +2,7 @@
 
 use crate::control::Cancel;
 use crate::sat::{Backend, Strategy};
+use crate::schema::{Language, Schema};
 use std::fmt;
 
 /// Which correct assignments decide conformance.
@@ -19,6 +20,11 @@ pub enum Semantics {
 }
 
 impl Semantics {
+    /// `gfp` for ShEx, as its standard says, and `brave` where no standard decides.
+    pub(crate) fn default_for(schema: &Schema) -> Self {
+        if schema.language == Language::Shex { Self::Gfp } else { Self::Brave }
+    }
+
     pub(crate) const ALL: [Self; 4] = [Self::Lfp, Self::Gfp, Self::Brave, Self::Cautious];
 
     pub(crate) fn is_fixpoint(self) -> bool {

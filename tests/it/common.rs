@@ -1,5 +1,4 @@
 //! Running the binary in a scratch folder, and finding the optional suites and tools.
-#![allow(dead_code)]
 
 use std::ffi::OsStr;
 use std::io::Write;

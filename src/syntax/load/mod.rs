@@ -10,7 +10,6 @@ use super::text::{self, Stream};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphBuilder};
 use crate::schema::{Language, Schema};
-use crate::solve::Semantics;
 use crate::source::Source;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
@@ -204,9 +203,4 @@ fn identity(path: &Path) -> PathBuf {
 
 fn same_file(one: &Path, other: &Path) -> bool {
     identity(one) == identity(other)
-}
-
-/// `gfp` for ShEx, as its standard says, and `brave` where no standard decides.
-pub(crate) fn default_semantics(schema: &Schema) -> Semantics {
-    if schema.language == Language::Shex { Semantics::Gfp } else { Semantics::Brave }
 }

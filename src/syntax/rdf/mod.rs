@@ -63,23 +63,6 @@ pub(crate) struct Document {
     pub(crate) prefixes: Prefixes,
 }
 
-/// The merge of the files.
-pub(crate) fn read(paths: &[impl AsRef<Path>], options: &Options) -> Result<Document> {
-    let mut collector = Collector::for_data();
-    for path in paths.iter().map(AsRef::as_ref) {
-        collector.read(Stream::open(path)?, options.format_of(path), &options.base_of(path), options)?;
-    }
-    Ok(collector.finish(None))
-}
-
-/// The graph of a text, in whichever format it turns out to be.
-pub(crate) fn parse(content: &str, base: &str) -> Result<Document> {
-    let mut collector = Collector::for_data();
-    let stream = Stream::new("<text>".to_owned(), std::io::Cursor::new(content.to_owned()))?;
-    collector.read(stream, None, base, &Options::default())?;
-    Ok(collector.finish(None))
-}
-
 impl Collector {
     /// Adds the triples of one more file.
     pub(crate) fn read(
