@@ -83,9 +83,16 @@ fn the_suite_reads_alike_in_both_syntaxes_and_survives_writing() {
     let folder = PathBuf::from(suite).join("schemas");
     let read = |name: &str| text::read(&folder.join(name)).unwrap().text.clone();
     let manifest: serde_json::Value = serde_json::from_str(&read("manifest.jsonld")).unwrap();
-    let entries = manifest["@graph"][0]["entries"].as_array().unwrap();
+    let entries = manifest["@graph"][0]["entries"].as_array().unwrap().iter();
+    // A copy of the suite may lack the folders of documentation that some entries reach into.
+    let has_folder =
+        |entry: &&serde_json::Value| folder.join(entry["shex"].as_str().unwrap()).parent().unwrap().is_dir();
+    let (entries, absent): (Vec<_>, Vec<_>) = entries.partition(has_folder);
+    for entry in absent {
+        let _ = writeln!(std::io::stderr(), "skipped: {}, because its folder is not there", entry["shex"]);
+    }
     let mut failures = Vec::new();
-    for entry in entries {
+    for entry in &entries {
         let fault = match ["shex", "json"].map(|syntax| parse(&read(entry[syntax].as_str().unwrap()))) {
             [Err(error), _] | [_, Err(error)] => error.to_string(),
             [Ok(compact), Ok(json)] if outline(&compact) != outline(&json) => "the twins differ".to_owned(),

@@ -301,9 +301,9 @@ fn is_plain_web_iri(iri: &str) -> bool {
         && matches!((others.next(), others.next()), (None | Some(b'#'), None))
 }
 
+/// Turtle's grammar allows more than BCP 47 does, and published data has tags such as `en-fr-jura`.
 fn is_language_tag(tag: &str) -> bool {
-    let first = tag.split('-').next().unwrap_or(tag);
-    first.bytes().all(|byte| byte.is_ascii_alphabetic()) && oxrdf::Literal::new_language_tagged_literal("", tag).is_ok()
+    crate::syntax::ssl::is_language_tag(tag)
 }
 
 /// The character that follows a backslash in a string, and how many bytes spell it.
