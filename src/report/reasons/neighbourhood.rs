@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::graph::{Direction, NodeId, PredicateId};
 use crate::schema::{Instance, Shape, ShapeId, TripleExpr, TripleExprId};
 use crate::solve::Witness;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use oxrdf::NamedNode;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -20,8 +20,8 @@ pub(super) struct Plan<'a> {
     slots: Vec<Slot>,
     slot_of: HashMap<(Direction, PredicateId), usize>,
     /// The lists of the `other` atoms.
-    others: Vec<(Direction, &'a [NamedNode], Usage)>,
-    /// The directions in which an edge can be at fault.
+    others: Vec<(Direction, HashSet<&'a str>, Usage)>,
+    /// The directions in which the shape is closed to some predicate.
     directions: Vec<Direction>,
     /// What to say if no single constraint is at fault.
     tangle: String,
@@ -99,9 +99,11 @@ impl<'a> Plan<'a> {
         let mut places = HashMap::default();
         for (atom, usage) in usages(instance, &roots) {
             match &schema[atom] {
-                TripleExpr::Other(direction, listed) => plan.others.push((*direction, listed, usage)),
+                TripleExpr::Other(direction, listed) => {
+                    plan.others.push((*direction, listed.iter().map(NamedNode::as_str).collect(), usage))
+                }
                 TripleExpr::Edge(direction, iri, value) => {
-                    let place = *places.entry((*direction, iri)).or_insert(steps.len());
+                    let place = *places.entry((*direction, iri.as_str())).or_insert(steps.len());
                     steps.extend((place == steps.len()).then(|| (*direction, iri, Vec::new())));
                     steps[place].2.push(Constraint {
                         value: *value,
@@ -117,7 +119,9 @@ impl<'a> Plan<'a> {
             .for_each(|(direction, iri, constraints)| plan.add_slot(instance, direction, iri, constraints));
         let takes_all = |direction: Direction| {
             let mut others = plan.others.iter().filter(|(own, ..)| *own == direction);
-            others.any(|(_, listed, usage)| listed.is_empty() && usage.max == u64::MAX && !usage.tangled)
+            others.any(|(_, listed, usage)| {
+                usage.max > 0 && listed.iter().all(|&iri| places.contains_key(&(direction, iri)))
+            })
         };
         plan.directions =
             [Direction::Forward, Direction::Backward].into_iter().filter(|&each| !takes_all(each)).collect();
@@ -153,9 +157,7 @@ impl<'a> Plan<'a> {
 
     /// Whether an `other` atom can take an edge with this predicate.
     fn admits(&self, direction: Direction, iri: &str) -> bool {
-        self.others.iter().any(|(own, listed, usage)| {
-            *own == direction && usage.max > 0 && listed.iter().all(|listed| listed.as_str() != iri)
-        })
+        self.others.iter().any(|(own, listed, usage)| *own == direction && usage.max > 0 && !listed.contains(iri))
     }
 }
 

@@ -203,22 +203,45 @@ impl<'a> Lowering<'a, '_> {
             return Ok(known);
         }
         let once = deep(|| self.once(id))?;
-        let lowered = match self.document[id].cardinality {
-            Cardinality::ONE => once,
-            cardinality => self.schema.add_triple_expr(TripleExpr::Repeat(once, cardinality)),
-        };
+        let lowered = self.repeat(once, self.document[id].cardinality);
         self.triples[id.index()] = Some(lowered);
         Ok(lowered)
+    }
+
+    fn repeat(&mut self, once: TripleExprId, cardinality: Cardinality) -> TripleExprId {
+        if cardinality == Cardinality::ONE {
+            once
+        } else {
+            self.schema.add_triple_expr(TripleExpr::Repeat(once, cardinality))
+        }
+    }
+
+    /// The parts of a group with how often each occurs, so that including one twice does not double its size.
+    fn distinct(&mut self, parts: &[TriplesId]) -> Result<Vec<(TripleExprId, u64)>> {
+        let (mut counted, mut places) = (Vec::new(), HashMap::default());
+        for &part in parts {
+            let part = self.triples(part)?;
+            let place = *places.entry(part).or_insert_with(|| {
+                counted.push((part, 0));
+                counted.len() - 1
+            });
+            counted[place].1 += 1;
+        }
+        Ok(counted)
     }
 
     /// One repetition of a triple expression. Its actions apply to each repetition.
     fn once(&mut self, id: TriplesId) -> Result<TripleExprId> {
         let (Triples { form, notes, .. }, origin) = (&self.document[id], self.document.triples_origin(id));
         let fails = self.actions.fail(&notes.actions, origin);
-        let mut each = |parts: &[TriplesId]| parts.iter().map(|&part| self.triples(part)).collect::<Result<_>>();
         let group = match form {
-            Form::EachOf(parts) => TripleExpr::EachOf(each(parts)?),
-            Form::OneOf(parts) => TripleExpr::OneOf(each(parts)?),
+            Form::EachOf(parts) => {
+                let counted = self.distinct(parts)?.into_iter();
+                TripleExpr::EachOf(
+                    counted.map(|(part, n)| self.repeat(part, Cardinality { min: n, max: Some(n) })).collect(),
+                )
+            }
+            Form::OneOf(parts) => TripleExpr::OneOf(self.distinct(parts)?.into_iter().map(|(part, _)| part).collect()),
             Form::Include(label) => return self.triples(self.structure.included(label)),
             Form::Constraint { direction, predicate, value } => {
                 let value = match value {
@@ -264,7 +287,7 @@ impl<'a> Lowering<'a, '_> {
 
     fn star(&mut self, expr: TripleExpr) -> TripleExprId {
         let once = self.schema.add_triple_expr(expr);
-        self.schema.add_triple_expr(TripleExpr::Repeat(once, Cardinality::STAR))
+        self.repeat(once, Cardinality::STAR)
     }
 
     fn none_of(&mut self, values: &[ShapeId], origin: &Origin) -> ShapeId {
