@@ -32,6 +32,7 @@
 
 mod api;
 mod bench;
+mod certificate;
 mod check;
 mod circuit;
 #[doc(hidden)]

@@ -16,16 +16,16 @@ use foldhash::HashSet;
 use std::collections::BTreeMap;
 
 /// The atoms that an edge fits, sorted.
-pub(super) type EdgeType = Vec<TripleExprId>;
+pub(crate) type EdgeType = Vec<TripleExprId>;
 /// How many edges there are of each type.
-pub(super) type Bag = BTreeMap<EdgeType, u64>;
+pub(crate) type Bag = BTreeMap<EdgeType, u64>;
 
 const UNBOUNDED: u64 = u64::MAX;
 /// The most operators in an expression, once its shared parts are written out.
 const MAX_OPERATORS: usize = 5_000_000;
 
 /// The `Edge` and `Other` atoms of some expressions, sorted.
-pub(super) fn atoms(schema: &Schema, exprs: impl IntoIterator<Item = TripleExprId>) -> Vec<TripleExprId> {
+pub(crate) fn atoms(schema: &Schema, exprs: impl IntoIterator<Item = TripleExprId>) -> Vec<TripleExprId> {
     let (mut pending, mut seen, mut atoms) = (Vec::from_iter(exprs), HashSet::default(), Vec::new());
     while let Some(expr) = pending.pop() {
         match &schema[expr] {
@@ -43,10 +43,19 @@ pub(super) fn overlap(fits: &EdgeType, sorted_atoms: &[TripleExprId]) -> bool {
     fits.iter().any(|atom| sorted_atoms.binary_search(atom).is_ok())
 }
 
-/// Members of the outermost group that compete for no edge are matched apart.
+pub(crate) fn of(edges: impl Iterator<Item = EdgeType>) -> Bag {
+    let mut bag = Bag::new();
+    edges.for_each(|fits| *bag.entry(fits).or_default() += 1);
+    bag
+}
+
 pub(super) fn matches(evaluator: &Evaluator<'_>, expr: TripleExprId, bag: &Bag) -> Result<bool> {
+    matches_group(evaluator, &members(evaluator.instance.schema, expr)?, bag)
+}
+
+/// Members that compete for no edge are matched apart.
+pub(super) fn matches_group(evaluator: &Evaluator<'_>, members: &[TripleExprId], bag: &Bag) -> Result<bool> {
     let schema = evaluator.instance.schema;
-    let members = members(schema, expr)?;
     let member_atoms: Vec<_> = members.iter().map(|&member| atoms(schema, [member])).collect();
     let mut rivals = Partition::new(members.len());
     let mut first_takers = Vec::new();
@@ -71,7 +80,19 @@ pub(super) fn matches(evaluator: &Evaluator<'_>, expr: TripleExprId, bag: &Bag) 
     Ok(true)
 }
 
-fn members(schema: &Schema, expr: TripleExprId) -> Result<Vec<TripleExprId>> {
+/// The expression as a number of single edges, if it is one: the atoms of which each must fit one, and the bounds.
+pub(crate) fn bucket(schema: &Schema, expr: TripleExprId) -> Option<(Vec<TripleExprId>, Cardinality)> {
+    let (single, bounds) = match schema[expr] {
+        TripleExpr::Repeat(single, bounds) => (single, bounds),
+        _ => (expr, Cardinality::ONE),
+    };
+    let is_atom = |expr: &TripleExprId| matches!(schema[*expr], TripleExpr::Edge(..) | TripleExpr::Other(..));
+    let is_single = is_atom(&single) || matches!(&schema[single], TripleExpr::OneOf(it) if it.iter().all(is_atom));
+    is_single.then(|| (atoms(schema, [single]), bounds))
+}
+
+/// The members of the outermost group, however it is bracketed.
+pub(crate) fn members(schema: &Schema, expr: TripleExprId) -> Result<Vec<TripleExprId>> {
     let (mut pending, mut members) = (vec![expr], Vec::new());
     for _ in 0..MAX_OPERATORS {
         let Some(expr) = pending.pop() else { return Ok(members) };

@@ -4,8 +4,12 @@
 //! extensions of its operands. Checking an assignment is one such pass over the catalogue.
 
 mod assignment;
-mod bag;
+pub(crate) mod bag;
+mod canon;
 mod evaluator;
+mod formula;
+mod judge;
+pub(crate) mod lrat;
 mod neighbourhood;
 mod path;
 mod semantics;
@@ -14,4 +18,8 @@ mod tests;
 mod transport;
 
 pub(crate) use assignment::{Assignment, NodeSet};
+pub(crate) use canon::{Canon, hex};
 pub(crate) use evaluator::Evaluator;
+pub(crate) use formula::{Definition, Formula, unfounded_pair};
+pub(crate) use judge::{Judge, Rule};
+pub(crate) use path::Walker;

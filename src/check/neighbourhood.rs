@@ -39,12 +39,7 @@ impl<'a> Neighbourhoods<'a> {
         let (instance, atoms) = (self.evaluator.instance, &self.atoms);
         let allowing = self.allowing.entry((direction, predicate)).or_insert_with(|| {
             let iri = instance.domain.graph.predicate_iri(predicate);
-            let allows = |&at: &usize| match &instance.schema[atoms[at].0] {
-                TripleExpr::Edge(own, named, _) => *own == direction && *named == iri,
-                TripleExpr::Other(own, listed) => *own == direction && listed.iter().all(|named| *named != iri),
-                _ => false,
-            };
-            (0..atoms.len()).filter(allows).collect()
+            (0..atoms.len()).filter(|&at| allows(&instance.schema[atoms[at].0], direction, iri)).collect()
         });
         let fitting = allowing
             .iter()
@@ -77,12 +72,23 @@ impl<'a> Neighbourhoods<'a> {
     }
 
     pub(super) fn splits(&mut self, node: NodeId, split: &Split) -> Result<bool> {
-        self.decide(node, |evaluator, bag| {
-            let atoms = |&part| bag::atoms(evaluator.instance.schema, [part]);
-            let (atoms, shares) = (split.parts.iter().map(atoms).collect(), vec![Bag::new(); split.parts.len()]);
-            Dealer { evaluator, split, atoms, shares }.deal(&bag.iter().collect::<Vec<_>>(), 0, 0)
-        })
+        self.decide(node, |evaluator, bag| splits(evaluator, split, bag))
     }
+}
+
+/// Whether an atom takes edges of this kind, whatever it asks of their far ends.
+pub(super) fn allows(atom: &TripleExpr, direction: Direction, iri: oxrdf::NamedNodeRef<'_>) -> bool {
+    match atom {
+        TripleExpr::Edge(own, named, _) => *own == direction && *named == iri,
+        TripleExpr::Other(own, listed) => *own == direction && listed.iter().all(|named| *named != iri),
+        _ => false,
+    }
+}
+
+pub(super) fn splits(evaluator: &Evaluator<'_>, split: &Split, bag: &Bag) -> Result<bool> {
+    let atoms = |&part| bag::atoms(evaluator.instance.schema, [part]);
+    let (atoms, shares) = (split.parts.iter().map(atoms).collect(), vec![Bag::new(); split.parts.len()]);
+    Dealer { evaluator, split, atoms, shares }.deal(&bag.iter().collect::<Vec<_>>(), 0, 0)
 }
 
 /// Tries every way to deal the edges out to the parts of a split.

@@ -1,20 +1,22 @@
 //! The ends of a path, by a search through pairs of a place in the path and a node.
 //!
 //! No pair is visited twice, so a search is linear and yields each end once.
+//! The formula of a certificate follows these places, so how they are laid out is part of its format.
 
-use crate::graph::{Direction, Graph, NodeId, PredicateId};
+use crate::graph::{Direction, Graph, IdTriple, NodeId, PredicateId};
 use crate::schema::{Instance, Path, PathId, Schema};
 use crate::stack::deep;
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
+use std::collections::VecDeque;
 
-type Place = usize;
-const START: Place = 0;
-const END: Place = 1;
+pub(super) type Place = usize;
+pub(super) const START: Place = 0;
+pub(super) const END: Place = 1;
 
 /// A move to another place: along an edge or, with none, staying at the node.
 type Move = (Option<(PredicateId, Direction)>, Place);
 
-pub(super) struct Walker<'a> {
+pub(crate) struct Walker<'a> {
     graph: &'a Graph,
     /// The moves from each place.
     moves: Vec<Vec<Move>>,
@@ -22,7 +24,7 @@ pub(super) struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub(super) fn new(instance: &Instance<'a>, path: PathId, direction: Direction) -> Self {
+    pub(crate) fn new(instance: &Instance<'a>, path: PathId, direction: Direction) -> Self {
         let mut walker = Self { graph: instance.domain.graph, moves: vec![Vec::new(); 2], pending: Vec::new() };
         walker.link(instance.schema, path, direction, START, END);
         walker
@@ -65,8 +67,39 @@ impl<'a> Walker<'a> {
         });
     }
 
+    /// The states that follow one, each with the triple that leads there unless the node stays.
+    pub(super) fn moves(
+        &self,
+        (place, node): (Place, NodeId),
+    ) -> impl Iterator<Item = ((Place, NodeId), Option<IdTriple>)> {
+        self.moves[place].iter().flat_map(move |&(edge, next)| {
+            let along = edge.into_iter().flat_map(move |(id, direction)| {
+                let triple = move |far| if direction == Direction::Forward { (node, id, far) } else { (far, id, node) };
+                self.graph.ends(node, id, direction).iter().map(move |&far| ((next, far), Some(triple(far))))
+            });
+            along.chain(edge.is_none().then_some(((next, node), None)))
+        })
+    }
+
+    /// The triples of a short walk from a node to one of its ends.
+    pub(crate) fn walk(&self, from: NodeId, to: NodeId) -> Vec<IdTriple> {
+        let (mut pending, mut earlier) = (VecDeque::from([(START, from)]), HashMap::default());
+        while let Some(state) = pending.pop_front().filter(|_| !earlier.contains_key(&(END, to))) {
+            for (next, triple) in self.moves(state) {
+                earlier.entry(next).or_insert_with(|| {
+                    pending.push_back(next);
+                    (state, triple)
+                });
+            }
+        }
+        let back = std::iter::successors(earlier.get(&(END, to)), |(state, _)| earlier.get(state));
+        let mut triples = Vec::from_iter(back.filter_map(|&(_, triple)| triple));
+        triples.reverse();
+        triples
+    }
+
     /// The distinct ends from any of some distinct nodes, found as they are asked for.
-    pub(super) fn ends(&mut self, starts: impl IntoIterator<Item = NodeId>) -> impl Iterator<Item = NodeId> {
+    pub(crate) fn ends(&mut self, starts: impl IntoIterator<Item = NodeId>) -> impl Iterator<Item = NodeId> {
         let (mut starts, mut seen) = (starts.into_iter(), HashSet::default());
         self.pending.clear();
         std::iter::from_fn(move || {

@@ -5,6 +5,7 @@
 
 mod assignment;
 mod bench;
+mod certify;
 mod consequences;
 mod cubes;
 mod dual;
@@ -23,6 +24,7 @@ mod reduce;
 mod session;
 mod translate;
 mod validate;
+mod verify;
 mod watchdog;
 
 pub use memory::Allocator;
@@ -57,6 +59,7 @@ Example:
 #[derive(Subcommand)]
 enum Command {
     Validate(validate::Validate),
+    Verify(verify::Verify),
     Models(models::Models),
     Consequences(consequences::Consequences),
     Encode(encode::Encode),
@@ -75,6 +78,7 @@ impl Command {
     fn run(&self, session: &mut Session) -> Result<Status> {
         match self {
             Self::Validate(command) => command.run(session),
+            Self::Verify(command) => command.run(session),
             Self::Models(command) => command.run(session),
             Self::Consequences(command) => command.run(session),
             Self::Encode(command) => command.run(session),

@@ -23,9 +23,23 @@ pub(super) fn stream_started() -> bool {
 pub(super) fn discard_drafts_and_exit(status: u8) -> ! {
     let drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
     for draft in drafts.iter() {
-        let _ = fs::remove_file(draft);
+        let _ = fs::remove_file(draft).or_else(|_| fs::remove_dir_all(draft));
     }
     std::process::exit(status.into())
+}
+
+/// A temporary folder, which goes when it is dropped or the run is cut short.
+pub(super) fn draft_folder(within: &Path) -> io::Result<tempfile::TempDir> {
+    let mut drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
+    let folder = tempfile::Builder::new().prefix(".shapesat-").tempdir_in(within)?;
+    drafts.push(folder.path().to_owned());
+    Ok(folder)
+}
+
+/// Runs a short action that neither the time limit nor Ctrl-C may cut in two.
+pub(super) fn without_exit<T>(action: impl FnOnce() -> T) -> T {
+    let _drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
+    action()
 }
 
 /// A buffered writer. Dropped without [`Output::finish`], it leaves an existing file as it was.

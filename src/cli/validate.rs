@@ -1,5 +1,6 @@
 //! `validate`: whether a graph conforms, and where it does not.
 
+use super::certify::Draft;
 use super::flags::{Destination, Inputs, Search, SemanticsChoice};
 use super::output::tolerate_closed_pipe;
 use super::watchdog::Unknown;
@@ -39,6 +40,9 @@ pub(super) struct Validate {
     /// Report results of severity sh:Info, but do not count them against conformance
     #[arg(long, alias = "allow-info")]
     allow_infos: bool,
+    /// Also write evidence for the verdict into this folder, for `verify` to check
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath, conflicts_with_all = ["allow_warnings", "allow_infos"])]
+    certificate: Option<std::path::PathBuf>,
     #[command(flatten)]
     search: Search,
 }
@@ -57,17 +61,18 @@ impl Validate {
     pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
         let settings = self.search.settings(session)?;
         let output = if self.quiet { None } else { Some(self.destination.open()?) };
+        let draft = self.certificate.as_deref().map(Draft::open).transpose()?;
         self.prepare_for_unknown(session, self.semantics.semantics);
         let loaded = self.inputs.load(session)?;
         let semantics = self.semantics.for_schema(&loaded.schema);
         self.prepare_for_unknown(session, Some(semantics));
         let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
-        let Some(mut output) = output else {
+        if output.is_none() && draft.is_none() {
             if session.common.strict && !solve::has_targets(&instance, &settings)? {
                 return Err(load::nothing_targeted(&loaded.schema, &loaded.graph).into());
             }
             return Ok(report::verdict(&instance, self.allowance(), semantics, &settings, &mut session.stats)?.into());
-        };
+        }
         let options = self.report_options(semantics, session);
         let mut stats = std::mem::take(&mut session.stats);
         let write = |instance: &Instance<'_>, outcome: &mut Outcome<'_>| {
@@ -75,8 +80,11 @@ impl Validate {
                 session.warn(&[load::nothing_targeted(instance.schema, instance.domain.graph)])?;
             }
             let start = Instant::now();
-            let written = report::write(&options, instance, outcome, &mut output);
-            tolerate_closed_pipe(written.and_then(|()| output.finish()))?;
+            draft.map_or(Ok(()), |draft| draft.finish(instance, semantics, outcome, &settings))?;
+            if let Some(mut output) = output {
+                let written = report::write(&options, instance, outcome, &mut output);
+                tolerate_closed_pipe(written.and_then(|()| output.finish()))?;
+            }
             Ok((outcome.verdict, start))
         };
         let reported = report::validate(&instance, options.allowance, semantics, &settings, &mut stats, write);

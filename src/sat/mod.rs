@@ -6,11 +6,13 @@ mod cnf;
 pub(crate) mod cubes;
 mod decide;
 mod external;
+mod proof;
 mod solver;
 mod varisat;
 
 pub(crate) use cnf::Cnf;
 pub(crate) use decide::{Matrix, Strategy, decide};
+pub(crate) use proof::refute;
 pub(crate) use rustsat::types::{Lit, Var};
 pub(crate) use solver::{Answer, Backend, Request, Solver};
 

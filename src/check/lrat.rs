@@ -1,0 +1,165 @@
+//! A checker for LRAT proofs in the text format.
+//!
+//! Every clause that it holds follows from the formula: a step is accepted only if, with the new clause
+//! false, the hinted clauses become units in turn and then one fails. It takes no RAT steps.
+
+use crate::control::Cancel;
+use crate::error::{Error, Result};
+use crate::sat::Cnf;
+use foldhash::HashMap;
+use std::io::BufRead;
+
+/// Checks that a proof derives the empty clause. What is wrong with it is an [`Error::input`].
+pub(crate) fn check(cnf: &Cnf, mut proof: impl BufRead, cancel: &Cancel) -> Result<()> {
+    let (mut checker, mut line) = (Checker::new(cnf), Vec::new());
+    for number in 1_u64.. {
+        cancel.check()?;
+        line.clear();
+        if proof.read_until(b'\n', &mut line)? == 0 {
+            break;
+        }
+        checker.step(&line).map_err(|cause| Error::input(format!("line {number} of the proof {cause}")))?;
+    }
+    if checker.refuted { Ok(()) } else { Err(Error::input("the proof ends before it derives the empty clause")) }
+}
+
+struct Checker {
+    clauses: HashMap<i64, Box<[i32]>>,
+    last_id: i64,
+    /// By variable: the literal that is assumed or implied in this step, or 0.
+    values: Vec<i32>,
+    trail: Vec<i32>,
+    refuted: bool,
+}
+
+impl Checker {
+    fn new(cnf: &Cnf) -> Self {
+        let clauses = (1..).zip(cnf.clauses().map(|clause| clause.iter().map(|lit| lit.to_ipasir()).collect()));
+        let (last_id, values) = (cnf.clause_count() as i64, vec![0; cnf.variable_count() + 1]);
+        Self { clauses: clauses.collect(), last_id, values, trail: Vec::new(), refuted: false }
+    }
+
+    fn step(&mut self, line: &[u8]) -> Result<(), String> {
+        let mut words = str::from_utf8(line).map_err(|_| "is not text")?.split_ascii_whitespace().peekable();
+        let Some(first) = words.next().filter(|&first| first != "c") else { return Ok(()) };
+        let id: i64 = first.parse().map_err(|_| "does not start with a clause number")?;
+        if words.next_if_eq(&"d").is_some() {
+            for deleted in numbers(&mut words)? {
+                self.clauses.remove(&deleted).ok_or_else(|| format!("deletes clause {deleted}, which is not there"))?;
+            }
+        } else {
+            let (clause, hints) = (numbers(&mut words)?, numbers(&mut words)?);
+            self.add(id, &clause, &hints)?;
+        }
+        words.next().map_or(Ok(()), |_| Err("goes on after its last 0".into()))
+    }
+
+    fn add(&mut self, id: i64, clause: &[i64], hints: &[i64]) -> Result<(), String> {
+        if id <= self.last_id {
+            return Err(format!("numbers a clause {id}, although {} is taken", self.last_id));
+        }
+        let known = |&lit: &i64| (lit.unsigned_abs() < self.values.len() as u64).then_some(lit as i32);
+        let clause: Box<[i32]> = clause.iter().map(known).collect::<Option<_>>().ok_or("has an unknown variable")?;
+        self.derive(&clause, hints)?;
+        self.trail.drain(..).for_each(|lit| self.values[lit.unsigned_abs() as usize] = 0);
+        self.refuted |= clause.is_empty();
+        self.last_id = id;
+        self.clauses.insert(id, clause);
+        Ok(())
+    }
+
+    fn derive(&mut self, clause: &[i32], hints: &[i64]) -> Result<(), String> {
+        for &lit in clause {
+            if self.value(lit) == lit {
+                // The clause holds a literal and its negation.
+                return Ok(());
+            }
+            self.assign(-lit);
+        }
+        for hint in hints {
+            if *hint < 0 {
+                return Err("is a RAT step, which this format does not allow".into());
+            }
+            let hinted = self.clauses.get(hint).ok_or_else(|| format!("uses clause {hint}, which is not there"))?;
+            let mut open = hinted.iter().copied().filter(|&lit| self.value(lit) != -lit);
+            let Some(unit) = open.next() else { return Ok(()) };
+            if open.any(|other| other != unit) {
+                return Err(format!("uses clause {hint}, which is not a unit there"));
+            }
+            self.assign(unit);
+        }
+        Err("does not follow from its hints".into())
+    }
+
+    fn value(&self, lit: i32) -> i32 {
+        self.values[lit.unsigned_abs() as usize]
+    }
+
+    fn assign(&mut self, lit: i32) {
+        self.values[lit.unsigned_abs() as usize] = lit;
+        self.trail.push(lit);
+    }
+}
+
+/// The numbers before the next 0.
+fn numbers<'w>(words: &mut impl Iterator<Item = &'w str>) -> Result<Vec<i64>, &'static str> {
+    let mut numbers = Vec::new();
+    loop {
+        match words.next().ok_or("is cut short")?.parse().map_err(|_| "has a word that is not a number")? {
+            0 => return Ok(numbers),
+            number => numbers.push(number),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rng::Rng;
+    use crate::sat::Lit;
+
+    const PROOF: &str = "5 1 0 1 2 0\n5 d 1 2 0\n6 0 5 3 4 0\n";
+
+    fn checked(clauses: &[[i32; 2]], proof: &str) -> Result<(), String> {
+        let mut cnf = Cnf::with_variables(2);
+        clauses.iter().for_each(|clause| cnf.add(clause.map(|lit| Lit::from_ipasir(lit).unwrap())));
+        check(&cnf, proof.as_bytes(), &Cancel::new()).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn each_fault_is_named() {
+        let all = [[1, 2], [1, -2], [-1, 2], [-1, -2]];
+        assert_eq!(checked(&all, PROOF), Ok(()));
+        for (proof, cause) in [
+            ("", "before it derives"),
+            ("5 1 0 1 2 0", "before it derives"),
+            ("5 1 0 1 2", "cut short"),
+            ("5 1 0 1 0", "does not follow"),
+            ("5 0 1 2 0", "not a unit"),
+            ("4 1 0 1 2 0", "is taken"),
+            ("5 3 0 1 2 0", "unknown variable"),
+            ("5 -9223372036854775808 0 0", "unknown variable"),
+            ("5 1 0 -1 2 0", "RAT"),
+            ("4 d 1 0\n5 1 0 1 2 0", "not there"),
+            ("4 d 9 0", "not there"),
+            ("5 1 0 1 2 0 0", "goes on"),
+            ("5 x", "not a number"),
+        ] {
+            assert!(checked(&all, proof).unwrap_err().contains(cause), "{proof}");
+        }
+    }
+
+    #[test]
+    fn nothing_refutes_a_satisfiable_formula() {
+        let mut rng = Rng::new(1);
+        for _ in 0..20_000 {
+            let mut proof = PROOF.as_bytes().to_vec();
+            for _ in 0..rng.below(4) {
+                let at = rng.below(proof.len());
+                proof[at] = b"0123456 -d\n"[rng.below(11)];
+            }
+            let proof = String::from_utf8(proof).unwrap();
+            assert!(checked(&[[1, 2], [1, -2], [-1, 2], [2, 1]], &proof).is_err(), "{proof}");
+        }
+    }
+}
