@@ -3,10 +3,11 @@
 //! Every step of the recursion writes something or passes a sole operand, and writing stops at a
 //! fixed length, so the cost is bounded however large or shared the expression is.
 
-use crate::graph::{Direction, term_text};
+use crate::graph::Direction;
+use crate::schema::value::{Blanks, ValueTest};
 use crate::schema::{Cardinality, Language, PathId, Schema, Shape, ShapeId, TripleExpr, TripleExprId};
 use crate::stack::deep;
-use crate::syntax::ssl::{bounds_text, comparison_name, value_text};
+use crate::syntax::ssl::{bounds_text, comparison_name, term_text, value_text};
 use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
 
@@ -36,6 +37,16 @@ pub(super) fn clipped(mut text: String) -> String {
         text.replace_range(cut.., "...");
     }
     text
+}
+
+/// ShEx always tests the labels of blank nodes, so a message need not say so.
+fn without_labels(test: &ValueTest) -> ValueTest {
+    match test.clone() {
+        ValueTest::MinLength(length, _) => ValueTest::MinLength(length, Blanks::Fail),
+        ValueTest::MaxLength(length, _) => ValueTest::MaxLength(length, Blanks::Fail),
+        ValueTest::Pattern(pattern, _) => ValueTest::Pattern(pattern, Blanks::Fail),
+        other => other,
+    }
 }
 
 struct Excerpt<'a> {
@@ -95,11 +106,10 @@ impl Excerpt<'_> {
             Shape::False => self.put("false"),
             Shape::Among(terms) => {
                 self.put("[");
-                self.series(terms, " ", false, |excerpt, term, _| {
-                    excerpt.put(&prefixes.term(&term_text(term.as_ref())))
-                });
+                self.series(terms, " ", false, |excerpt, term, _| excerpt.put(&term_text(prefixes, term.as_ref())));
                 self.put("]");
             }
+            Shape::Value(test) if self.is_shex() => self.put(&value_text(prefixes, &without_labels(test))),
             Shape::Value(test) => self.put(&value_text(prefixes, test)),
             Shape::Ref(name) => {
                 self.put(if self.is_shex() { "@" } else { "" });
