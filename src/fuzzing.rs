@@ -1,12 +1,15 @@
 //! The bodies of the fuzz targets in `fuzz/`. Each takes any bytes, and panics only if it has found a fault.
 
-use crate::check::Evaluator;
+use crate::certificate::{self, Judgement};
+use crate::check::{Evaluator, lrat};
 use crate::control::Cancel;
 use crate::graph::{Graph, TermView};
 use crate::schema::value::Pattern;
 use crate::schema::{Instance, Schema};
 use crate::solve::{self, Semantics, Settings, Stats};
+use crate::source::Source;
 use crate::syntax::load::{self, Loaded, Request};
+use std::sync::LazyLock;
 
 use crate::syntax::text::Stream;
 use crate::syntax::{dimacs, ssl};
@@ -100,8 +103,13 @@ pub fn rdf(bytes: &[u8]) -> bool {
     for extension in ["ttl", "trig", "nt", "nq"].into_iter().filter(|_| str::from_utf8(bytes).is_ok()) {
         let format = oxrdfio::RdfFormat::from_extension(extension).expect("a known extension");
         let parser = oxrdfio::RdfParser::from_format(format).with_base_iri(BASE).expect("a valid base");
-        let quads: Option<Vec<_>> = parser.for_slice(&text).map(Result::ok).collect();
-        let expected = quads.map(|quads| outline(&Graph::from_triples(quads.iter().map(oxrdf::Quad::as_ref))));
+        let quads: Result<Vec<_>, _> = parser.for_slice(&text).collect();
+        // The scanner holds a language tag to Turtle's grammar alone, and Oxigraph to BCP 47.
+        if quads.as_ref().is_err_and(|error| ["subtag", "extlang"].iter().any(|word| error.to_string().contains(word)))
+        {
+            continue;
+        }
+        let expected = quads.ok().map(|quads| outline(&Graph::from_triples(quads.iter().map(oxrdf::Quad::as_ref))));
         assert_eq!(graph(&format!("data.{extension}"), &text).map(|graph| outline(&graph)), expected, "{extension}");
     }
     graph("data", bytes).is_some()
@@ -114,6 +122,76 @@ fn outline(graph: &Graph) -> (usize, Vec<String>) {
         graph.triples().map(|(s, p, o)| format!("{} {} {}", text(s), graph.predicate_iri(p), text(o))).collect();
     lines.sort();
     (graph.node_count(), lines)
+}
+
+/// The LRAT checker: a small formula in DIMACS, a line `proof`, and the proof.
+pub fn proof(bytes: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(bytes);
+    let Some((formula, proof)) = text.split_once("proof\n") else { return false };
+    let Ok(cnf) = dimacs::read_cnf(&Source::new("formula", formula), &mut Vec::new()) else { return false };
+    let variables = cnf.variable_count();
+    let accepted = variables <= 8 && lrat::check(&cnf, proof.as_bytes(), &Cancel::new()).is_ok();
+    let is_model = |bits: u32| cnf.is_satisfied_by(&Vec::from_iter((0..variables).map(|at| bits >> at & 1 == 1)));
+    assert!(!accepted || !(0..1 << variables).any(is_model), "a proof was accepted for a satisfiable formula");
+    accepted
+}
+
+/// A true certificate, with the instance that it is for.
+struct Certified {
+    loaded: Loaded,
+    files: Vec<(&'static str, Vec<u8>)>,
+}
+
+fn certified(schema: &str, semantics: Semantics) -> Result<Certified> {
+    let schema = format!("prefix : <{BASE}> {schema}");
+    let loaded = read(("s.ssl", schema.as_bytes()), None, ("data.ttl", b"<a> <p> <b> . <b> <p> <a> ."))?;
+    let (folder, settings) = (tempfile::tempdir()?, Settings { threads: 1, ..Settings::default() });
+    let instance = Instance::new(&loaded.schema, &loaded.graph, &settings.cancel)?;
+    let mut outcome = solve::validate(&instance, semantics, &settings, &mut Stats::default())?;
+    certificate::make(&instance, semantics, &mut outcome, &settings, folder.path())?;
+    let file = |name: &'static str| Some((name, std::fs::read(folder.path().join(name)).ok()?));
+    let files = certificate::FILES.into_iter().filter(|&name| name != certificate::SUMS).filter_map(file).collect();
+    drop(outcome);
+    Ok(Certified { loaded, files })
+}
+
+/// The certificate checker. The first byte picks a true certificate. Each later line is an edit: the
+/// file, two bytes of offset, how many bytes to remove, and what to put there. The checksums are made anew.
+pub fn certificate(bytes: &[u8]) -> bool {
+    static CASES: LazyLock<Vec<Certified>> = LazyLock::new(|| {
+        let schemas = [
+            "shape S = exists :p . S  target S on test(:a)",
+            "shape S = { :p . S ; ^other()* }  shape T = not S  target S on test(:a)  target T on test(:b)",
+            "shape S = forall :p . not S  shape T = S or exists :p . S  target T on true",
+            "shape S = not S",
+        ];
+        schemas
+            .iter()
+            .flat_map(|schema| Semantics::ALL.map(|semantics| certified(schema, semantics)))
+            .flatten()
+            .collect()
+    });
+    let Some((&case, edits)) = bytes.split_first() else { return false };
+    let Certified { loaded, files } = &CASES[usize::from(case) % CASES.len()];
+    let mut files = files.clone();
+    for edit in edits.split(|&byte| byte == b'\n') {
+        let &[file, high, low, removed, ref added @ ..] = edit else { continue };
+        let file = usize::from(file) % files.len();
+        let content = &mut files[file].1;
+        let start = usize::from(u16::from_be_bytes([high, low])) % (content.len() + 1);
+        content.splice(start..content.len().min(start + usize::from(removed)), added.iter().copied());
+    }
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    files.iter().for_each(|(name, content)| std::fs::write(folder.path().join(name), content).expect("a scratch file"));
+    certificate::seal(folder.path(), &Vec::from_iter(files.iter().map(|file| file.0))).expect("a scratch file");
+    let settings = Settings { threads: 1, ..Settings::default() };
+    let instance = Instance::new(&loaded.schema, &loaded.graph, &settings.cancel).expect("no query can fail");
+    let Ok(Judgement::Accepted(claim, _)) = certificate::verify(&instance, None, folder.path(), &settings.cancel)
+    else {
+        return false;
+    };
+    assert_eq!(solve::verdict(&instance, claim.semantics, &settings, &mut Stats::default()).ok(), Some(claim.verdict));
+    true
 }
 
 #[cfg(test)]
@@ -133,6 +211,8 @@ mod tests {
             ("pattern", pattern),
             ("dimacs", dimacs),
             ("rdf", rdf),
+            ("proof", proof),
+            ("certificate", certificate),
         ];
         let seeds = std::path::Path::new("fuzz/seeds");
         if !seeds.exists() {

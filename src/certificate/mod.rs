@@ -27,7 +27,7 @@ pub(crate) const MANIFEST: &str = "certificate.json";
 const ASSIGNMENT: &str = "assignment.json";
 const FORMULA: &str = "formula.cnf";
 const PROOF: &str = "proof.lrat";
-const SUMS: &str = "SHA256SUMS";
+pub(crate) const SUMS: &str = "SHA256SUMS";
 /// Every file that a certificate can have. It is not whole without the last.
 pub(crate) const FILES: [&str; 5] = [MANIFEST, ASSIGNMENT, FORMULA, PROOF, SUMS];
 
@@ -118,7 +118,7 @@ fn sum_line(folder: &Path, name: &str) -> io::Result<String> {
     Ok(format!("{}  {name}\n", hex(&hasher.finalize())))
 }
 
-fn seal(folder: &Path, files: &[&str]) -> io::Result<()> {
+pub(crate) fn seal(folder: &Path, files: &[&str]) -> io::Result<()> {
     let lines: io::Result<String> = files.iter().map(|name| sum_line(folder, name)).collect();
     std::fs::write(folder.join(SUMS), lines?)
 }
