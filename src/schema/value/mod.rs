@@ -56,7 +56,7 @@ pub(crate) enum Blanks {
 }
 
 impl ValueTest {
-    /// Fails only where a pattern with back-references reaches its limit.
+    /// Fails only where a pattern reaches one of its limits.
     pub(crate) fn holds(&self, term: &TermView<'_>) -> Result<bool> {
         let literal = match term {
             TermView::Literal(literal) => Some(literal),

@@ -1,10 +1,10 @@
 //! Compiled patterns. None can hang: matching takes time linear in the text, except with
 //! back-references, where the number of steps is bounded.
 
-use super::xpath;
+use super::xpath::{self, Alphabet};
 use crate::error::{Error, Result};
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The most memory that one compiled pattern may take.
 const MAX_BYTES: usize = 128 << 20;
@@ -19,7 +19,10 @@ pub(crate) struct Pattern(Arc<Compiled>);
 struct Compiled {
     source: String,
     flags: String,
-    engine: Engine,
+    /// For ASCII text. A class such as `\w` is hundreds of times smaller here, which counted repetition multiplies.
+    ascii: Engine,
+    /// Compiled for the first text that needs it.
+    unicode: OnceLock<Result<Engine, String>>,
 }
 
 #[derive(Debug)]
@@ -31,10 +34,23 @@ enum Engine {
 impl Pattern {
     /// The flags are any of `s`, `m`, `i`, `x` and `q`. The error has no position.
     pub(crate) fn new(source: &str, flags: &str) -> Result<Self> {
-        let engine = xpath::translate(source, flags)
-            .and_then(|translation| Engine::compile(&translation))
+        let ascii = Engine::new(source, flags, Alphabet::Ascii)
             .map_err(|cause| Error::input(format!("the pattern {} is refused: {cause}", quoted(source))))?;
-        Ok(Self(Arc::new(Compiled { source: source.to_owned(), flags: flags.to_owned(), engine })))
+        let (source, flags) = (source.to_owned(), flags.to_owned());
+        Ok(Self(Arc::new(Compiled { source, flags, ascii, unicode: OnceLock::new() })))
+    }
+
+    fn engine_for(&self, text: &str) -> Result<&Engine> {
+        if text.is_ascii() {
+            return Ok(&self.0.ascii);
+        }
+        let engine = self.0.unicode.get_or_init(|| Engine::new(self.source(), self.flags(), Alphabet::Unicode));
+        engine.as_ref().map_err(|cause| {
+            Error::limit(format!(
+                "the pattern {} cannot be matched on text outside ASCII: {cause}",
+                quoted(self.source())
+            ))
+        })
     }
 
     pub(crate) fn source(&self) -> &str {
@@ -46,7 +62,7 @@ impl Pattern {
     }
 
     pub(crate) fn is_match(&self, text: &str) -> Result<bool> {
-        match &self.0.engine {
+        match self.engine_for(text)? {
             Engine::Linear(regex) => Ok(regex.is_match(text)),
             Engine::Backtracking(regex) => regex.is_match(text).map_err(|_| {
                 let (pattern, text) = (quoted(self.source()), quoted(text));
@@ -57,7 +73,8 @@ impl Pattern {
 }
 
 impl Engine {
-    fn compile(translation: &xpath::Translation) -> Result<Self, String> {
+    fn new(source: &str, flags: &str, alphabet: Alphabet) -> Result<Self, String> {
+        let translation = xpath::translate(source, flags, alphabet)?;
         let too_large = || format!("compiled, it takes more than {} MiB", MAX_BYTES >> 20);
         if translation.has_back_references {
             let mut builder = fancy_regex::RegexBuilder::new(&translation.regex);

@@ -108,6 +108,10 @@ fn patterns_follow_xpath() {
         (r"^(a|b)\1$", "", "bb", "ab"),
         (r"^(a)?b\1$", "", "b", "ab"),
         (r"^(a)\10$", "", "aa0", "aa"),
+        (r"^[\w\s]{1,4000}$", "", "a b", "a-b"),
+        (r"^([^a].)\1$", "", "éxéx", "axax"),
+        (r"^(\p{IsGreek}|[é]|a)\1$", "", "aa", "bb"),
+        ("^[\u{212a}]$", "i", "k", "l"),
         ("^(?:ab){2,3}?$", "", "abab", "ab"),
     ];
     for (source, flags, good, bad) in cases {

@@ -16,9 +16,25 @@ pub(super) struct Translation {
     pub(super) has_back_references: bool,
 }
 
+/// The characters of the texts that a translation must be right for.
+#[derive(Clone, Copy)]
+pub(super) enum Alphabet {
+    Ascii,
+    Unicode,
+}
+
+impl Alphabet {
+    fn narrow(self, class: &str) -> String {
+        match self {
+            Self::Ascii => format!(r"[{class}&&[\x00-\x7f]]"),
+            Self::Unicode => class.to_owned(),
+        }
+    }
+}
+
 type Parsed<T> = Result<T, String>;
 
-pub(super) fn translate(source: &str, flags: &str) -> Parsed<Translation> {
+pub(super) fn translate(source: &str, flags: &str, alphabet: Alphabet) -> Parsed<Translation> {
     if let Some(flag) = flags.chars().find(|flag| !"smixq".contains(*flag)) {
         return Err(format!("'{flag}' is not one of the flags s, m, i, x and q"));
     }
@@ -31,7 +47,8 @@ pub(super) fn translate(source: &str, flags: &str) -> Parsed<Translation> {
         });
     }
     let source = if flags.contains('x') { without_spaces(source) } else { source.to_owned() };
-    let mut parser = Parser { rest: &source, dot_all: flags.contains('s'), closed: Vec::new(), refers_back: false };
+    let mut parser =
+        Parser { rest: &source, alphabet, dot_all: flags.contains('s'), closed: Vec::new(), refers_back: false };
     let regex = modes + &parser.branches(0)?;
     match parser.rest {
         "" => Ok(Translation { regex, has_back_references: parser.refers_back }),
@@ -71,6 +88,7 @@ enum Item {
 
 struct Parser<'s> {
     rest: &'s str,
+    alphabet: Alphabet,
     dot_all: bool,
     /// For each capturing group so far, whether its `)` has been read.
     closed: Vec<bool>,
@@ -109,14 +127,14 @@ impl<'s> Parser<'s> {
     fn atom(&mut self, first: char, depth: usize) -> Parsed<String> {
         Ok(match first {
             '(' => self.group(deeper(depth)?)?,
-            '[' => self.class(deeper(depth)?)?,
-            '.' => if self.dot_all { "(?s:.)" } else { r"[^\n\r]" }.into(),
+            '[' => self.alphabet.narrow(&self.class(deeper(depth)?)?),
+            '.' => self.alphabet.narrow(if self.dot_all { r"[\x00-\x{10ffff}]" } else { r"[^\n\r]" }),
             '^' | '$' => first.into(),
             '\\' if self.rest.starts_with(|c| ('1'..='9').contains(&c)) => self.back_reference()?,
             '\\' => match self.escape()? {
                 Item::Char(c) => plain(c),
                 // The flag `i` does not widen a category.
-                Item::Class(class) => format!("(?-i:{class})"),
+                Item::Class(class) => format!("(?-i:{})", self.alphabet.narrow(&class)),
             },
             '*' | '+' | '?' | '{' => return Err(format!("'{first}' has nothing to repeat")),
             _ => plain(first),

@@ -9,6 +9,7 @@ use crate::schema::outline::{Blame, Constraint};
 use crate::schema::value::{Blanks, Bound, Pattern, Relation, ValueTest};
 use crate::schema::{Comparison, PathId, Shape, ShapeId};
 use oxrdf::NamedNode;
+use std::collections::hash_map::Entry;
 
 const BOUNDS: [(&str, Relation, &str); 4] = [
     ("minExclusive", Relation::MinExclusive, "greater than"),
@@ -33,6 +34,8 @@ const NODE_KINDS: [(&str, &[ValueTest], &str); 6] = [
     ("IRIOrLiteral", &[ValueTest::Iri, ValueTest::Literal], "an IRI or a literal"),
 ];
 
+type Connective = fn(Vec<ShapeId>) -> Shape;
+type LengthTest = fn(u64, Blanks) -> ValueTest;
 type Counter = fn(u64, PathId, ShapeId) -> Shape;
 
 impl Reader<'_> {
@@ -170,7 +173,7 @@ impl Reader<'_> {
     }
 
     fn length(&mut self, draft: &mut Draft) -> Result<()> {
-        let tests: [(_, fn(u64, Blanks) -> ValueTest, _); 2] =
+        let tests: [(_, LengthTest, _); 2] =
             [("minLength", ValueTest::MinLength, "at least"), ("maxLength", ValueTest::MaxLength, "at most")];
         for (parameter, test, bound) in tests {
             if let Some(length) = self.graph.count(draft.node, parameter)? {
@@ -185,7 +188,13 @@ impl Reader<'_> {
         let graph = self.graph;
         for source in self.repeatable(draft, "pattern") {
             let flags = graph.one(draft.node, "flags")?.map(|flags| graph.string("flags", flags)).transpose()?;
-            let pattern = Pattern::new(&graph.string("pattern", source)?, &flags.unwrap_or_default())?;
+            let pattern = match self.patterns.entry((graph.string("pattern", source)?, flags.unwrap_or_default())) {
+                Entry::Occupied(known) => known.get().clone(),
+                Entry::Vacant(slot) => {
+                    let pattern = Pattern::new(&slot.key().0, &slot.key().1)?;
+                    slot.insert(pattern).clone()
+                }
+            };
             let demand = format!("must match /{}/{}", pattern.source(), pattern.flags());
             self.require_each(draft, "pattern", Shape::Value(ValueTest::Pattern(pattern, Blanks::Fail)), demand);
         }
@@ -275,7 +284,7 @@ impl Reader<'_> {
             let demand = format!("must not conform to {}", self.shapes_in_words("not", &[negated]));
             self.require_each(draft, "not", Shape::Not(self.reference(negated)), demand);
         }
-        let connectives: [(_, fn(Vec<ShapeId>) -> Shape, _); 3] =
+        let connectives: [(_, Connective, _); 3] =
             [("and", Shape::And, "all"), ("or", Shape::Or, "at least one"), ("xone", Shape::ExactlyOne, "exactly one")];
         for (parameter, connective, how_many) in connectives {
             for &list in graph.values(draft.node, parameter) {

@@ -18,6 +18,7 @@ use crate::error::{Result, Warning};
 use crate::graph::components::Condensation;
 use crate::graph::{Graph, NodeId};
 use crate::schema::outline::{Constraint, Outline, OutlineId, Severity};
+use crate::schema::value::Pattern;
 use crate::schema::{NameId, Path, PathId, Schema, Shape, ShapeId, ShapeName};
 use components::Component;
 use foldhash::HashMap;
@@ -42,6 +43,7 @@ pub(crate) fn read(shapes: &Arc<Graph>, files: &str, documents: &[String], schem
         references: vec![None; survey.shapes.len()],
         paths: HashMap::default(),
         classes: HashMap::default(),
+        patterns: HashMap::default(),
         type_path: None,
     };
     reader.lower_all()?;
@@ -60,6 +62,8 @@ struct Reader<'r> {
     paths: HashMap<NodeId, paths::Progress>,
     /// The test for each class.
     classes: HashMap<NamedNode, ShapeId>,
+    /// By source and flags.
+    patterns: HashMap<(String, String), Pattern>,
     /// From an instance to its classes.
     type_path: Option<PathId>,
 }
