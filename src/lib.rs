@@ -39,6 +39,7 @@ mod circuit;
 pub mod cli;
 mod control;
 mod error;
+mod explain;
 mod export;
 mod fixpoint;
 #[cfg(any(test, fuzzing))]
@@ -46,7 +47,9 @@ pub mod fuzzing;
 mod generate;
 mod graph;
 mod ground;
+mod inspect;
 mod matcher;
+mod picture;
 mod probe;
 mod process;
 mod reduce;

@@ -9,9 +9,6 @@ use crate::solve::{Outcome, Settings};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 
-/// A step of the plain table does less than one of the engine's.
-const STEPS_PER_BUDGET: usize = 10;
-
 /// Fills an empty folder.
 pub(crate) fn make(
     instance: &Instance<'_>,
@@ -65,7 +62,7 @@ fn write_assignment(instance: &Instance<'_>, outcome: &mut Outcome<'_>, folder: 
 
 fn write_refutation(canon: &Canon<'_>, refuted: Refuted, settings: &Settings, folder: &Path) -> Result<Recipe> {
     let Settings { backend, seed, cancel, .. } = settings;
-    let match_steps = settings.match_budget.saturating_mul(STEPS_PER_BUDGET).min(MAX_MATCH_STEPS);
+    let match_steps = settings.match_steps().min(MAX_MATCH_STEPS);
     let mut formula = formula(canon, refuted, match_steps)?;
     let plain = formula.cnf.clause_count();
     if formula.may_need_lemmas() {

@@ -14,8 +14,8 @@ use foldhash::{HashMap, HashSet};
 use std::cmp::Ordering;
 
 pub(crate) struct Evaluator<'a> {
-    pub(super) instance: &'a Instance<'a>,
-    pub(super) cancel: Cancel,
+    pub(crate) instance: &'a Instance<'a>,
+    pub(crate) cancel: Cancel,
     /// Of each shape, how many others have it as an operand.
     uses: Vec<u32>,
 }

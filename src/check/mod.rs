@@ -20,6 +20,6 @@ mod transport;
 pub(crate) use assignment::{Assignment, NodeSet};
 pub(crate) use canon::{Canon, hex};
 pub(crate) use evaluator::Evaluator;
-pub(crate) use formula::{Definition, Formula, unfounded_pair};
+pub(crate) use formula::{Formula, unfounded_pair};
 pub(crate) use judge::{Judge, Rule};
 pub(crate) use path::Walker;

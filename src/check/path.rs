@@ -81,20 +81,31 @@ impl<'a> Walker<'a> {
         })
     }
 
-    /// The triples of a short walk from a node to one of its ends.
-    pub(crate) fn walk(&self, from: NodeId, to: NodeId) -> Vec<IdTriple> {
+    /// The triples of short walks from a node to some of its ends, in the order walked. A shared start comes once.
+    pub(crate) fn walks(&self, from: NodeId, ends: &[NodeId]) -> Vec<IdTriple> {
         let (mut pending, mut earlier) = (VecDeque::from([(START, from)]), HashMap::default());
-        while let Some(state) = pending.pop_front().filter(|_| !earlier.contains_key(&(END, to))) {
-            for (next, triple) in self.moves(state) {
-                earlier.entry(next).or_insert_with(|| {
-                    pending.push_back(next);
-                    (state, triple)
-                });
+        let mut triples = Vec::new();
+        let mut walked = HashSet::default();
+        for &end in ends {
+            while !earlier.contains_key(&(END, end))
+                && let Some(state) = pending.pop_front()
+            {
+                for (next, triple) in self.moves(state) {
+                    earlier.entry(next).or_insert_with(|| {
+                        pending.push_back(next);
+                        (state, triple)
+                    });
+                }
             }
+            let (start, mut state) = (triples.len(), (END, end));
+            while walked.insert(state)
+                && let Some(&(before, triple)) = earlier.get(&state)
+            {
+                triples.extend(triple);
+                state = before;
+            }
+            triples[start..].reverse();
         }
-        let back = std::iter::successors(earlier.get(&(END, to)), |(state, _)| earlier.get(state));
-        let mut triples = Vec::from_iter(back.filter_map(|&(_, triple)| triple));
-        triples.reverse();
         triples
     }
 

@@ -10,14 +10,17 @@ mod consequences;
 mod cubes;
 mod dual;
 mod encode;
+mod explain;
 mod export;
 mod flags;
 mod folder;
 mod generate;
+mod inspect;
 mod manual;
 mod memory;
 mod models;
 mod output;
+mod presentation;
 mod probe;
 mod progress;
 mod reduce;
@@ -59,6 +62,8 @@ Example:
 #[derive(Subcommand)]
 enum Command {
     Validate(validate::Validate),
+    Explain(explain::Explain),
+    Inspect(inspect::Inspect),
     Verify(verify::Verify),
     Models(models::Models),
     Consequences(consequences::Consequences),
@@ -78,6 +83,8 @@ impl Command {
     fn run(&self, session: &mut Session) -> Result<Status> {
         match self {
             Self::Validate(command) => command.run(session),
+            Self::Explain(command) => command.run(session),
+            Self::Inspect(command) => command.run(session),
             Self::Verify(command) => command.run(session),
             Self::Models(command) => command.run(session),
             Self::Consequences(command) => command.run(session),

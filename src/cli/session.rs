@@ -40,6 +40,10 @@ impl Session {
         Settings { threads, seed: self.common.seed.unwrap_or(default.seed), cancel: self.cancel.clone(), ..default }
     }
 
+    pub(super) fn time_left(&self) -> Option<std::time::Duration> {
+        self.common.timeout.map(|timeout| timeout.saturating_sub(self.start.elapsed()))
+    }
+
     /// Prints warnings or, under `--strict`, fails with the first.
     pub(super) fn warn(&self, warnings: &[Warning]) -> Result<()> {
         if let Some(first) = warnings.first().filter(|_| self.common.strict) {

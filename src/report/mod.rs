@@ -9,6 +9,8 @@ mod text;
 mod turtle;
 
 pub(crate) use allowance::{Allowance, validate, verdict};
+pub(crate) use reasons::excerpt;
+pub(crate) use text::{counted, one_line};
 
 use crate::control::Cancel;
 use crate::error::Result;

@@ -101,6 +101,21 @@ impl Strata {
         self.strata.iter().all(|stratum| stratum.monotone)
     }
 
+    /// For each stratum, the signs with which it reaches the targets.
+    pub(crate) fn polarities(&self, schema: &Schema) -> Vec<Polarity> {
+        let mut polarity = vec![Polarity::NONE; self.strata.len()];
+        for target in &schema.targets {
+            polarity[self.level(target.name)] |= Polarity::POSITIVE;
+        }
+        for (level, stratum) in self.strata.iter().enumerate().rev() {
+            for &(used, sign) in stratum.names.iter().flat_map(|&name| self.uses(name)) {
+                let inherited = polarity[level].then(sign);
+                polarity[self.level(used)] |= inherited;
+            }
+        }
+        polarity
+    }
+
     /// A cycle whose first name uses its second negatively. The last name uses the first.
     pub(crate) fn negative_cycle(&self) -> Option<Vec<NameId>> {
         let stratum = self.strata.iter().find(|stratum| !stratum.monotone)?;
@@ -128,12 +143,9 @@ impl Strata {
     /// Refuses a catalogue that is not stratified, naming the cycle. `asker` is what needs the strata.
     pub(crate) fn require_stratified(&self, schema: &Schema, asker: &str) -> Result<()> {
         let Some(cycle) = self.negative_cycle() else { return Ok(()) };
-        let mut shown: Vec<String> =
-            cycle.iter().chain(&cycle[..1]).map(|&name| schema.prefixes.name(&schema[name].name)).collect();
-        shown[1].insert_str(0, "not ");
         let cause = format!(
             "{asker} needs a stratified catalogue, but this cycle passes through a negation: {}",
-            shown.join(" -> ")
+            schema.cycle_text(&cycle)
         );
         Err(Error::refused(cause)
             .at(&schema[cycle[0]].origin)
@@ -142,6 +154,14 @@ impl Strata {
 }
 
 impl Schema {
+    /// A cycle from [`Strata::negative_cycle`], as in `S -> not T -> S`.
+    pub(crate) fn cycle_text(&self, cycle: &[NameId]) -> String {
+        let mut shown: Vec<String> =
+            cycle.iter().chain(&cycle[..1]).map(|&name| self.prefixes.name(&self[name].name)).collect();
+        shown[1].insert_str(0, "not ");
+        shown.join(" -> ")
+    }
+
     /// The names that occur in a shape, sorted, with their polarities.
     pub(crate) fn occurrences(&self, root: ShapeId) -> Vec<(NameId, Polarity)> {
         let mut found: HashMap<NameId, Polarity> = HashMap::default();

@@ -109,22 +109,11 @@ impl<'a> Grounding<'a> {
 /// For each stratum, whether to take its greatest fixpoint where nothing else decides.
 /// Under `brave` that is the one that favours the targets, and under `cautious` the other.
 pub(crate) fn greatest(program: &Program<'_>, semantics: Semantics) -> Vec<bool> {
-    let strata = &program.strata;
-    let mut polarity = vec![Polarity::NONE; strata.strata.len()];
-    for target in &program.instance.schema.targets {
-        polarity[strata.level(target.name)] |= Polarity::POSITIVE;
-    }
-    for (level, stratum) in strata.strata.iter().enumerate().rev() {
-        for &(used, sign) in stratum.names.iter().flat_map(|&name| strata.uses(name)) {
-            let inherited = polarity[level].then(sign);
-            polarity[strata.level(used)] |= inherited;
-        }
-    }
     let greatest = |polarity: Polarity| match semantics {
         Semantics::Lfp => false,
         Semantics::Gfp => true,
         Semantics::Brave => polarity != Polarity::NEGATIVE,
         Semantics::Cautious => polarity == Polarity::NEGATIVE,
     };
-    polarity.into_iter().map(greatest).collect()
+    program.strata.polarities(program.instance.schema).into_iter().map(greatest).collect()
 }

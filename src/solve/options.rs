@@ -98,6 +98,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The same budget for the plain formula, whose lemmas are weaker and whose circuits may therefore be larger.
+    pub(crate) fn match_steps(&self) -> usize {
+        self.match_budget.saturating_mul(10)
+    }
+
     pub(crate) fn uses(&self, technique: Technique) -> bool {
         !self.disabled.contains(&technique)
     }

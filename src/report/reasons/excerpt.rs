@@ -14,25 +14,25 @@ use oxrdf::vocab::rdf;
 /// In bytes.
 const MAX_LENGTH: usize = 160;
 
-pub(super) fn of_shape(schema: &Schema, shape: ShapeId) -> String {
+pub(crate) fn of_shape(schema: &Schema, shape: ShapeId) -> String {
     let mut excerpt = Excerpt { schema, out: String::new() };
     excerpt.shape(shape, false);
     clipped(excerpt.out)
 }
 
 /// The expressions as one group.
-pub(super) fn of_triples(schema: &Schema, parts: &[TripleExprId]) -> String {
+pub(crate) fn of_triples(schema: &Schema, parts: &[TripleExprId]) -> String {
     let mut excerpt = Excerpt { schema, out: String::new() };
     excerpt.each_of(parts, false);
     clipped(excerpt.out)
 }
 
-pub(super) fn of_step(schema: &Schema, direction: Direction, predicate: &str) -> String {
+pub(crate) fn of_step(schema: &Schema, direction: Direction, predicate: &str) -> String {
     let name = if predicate == rdf::TYPE.as_str() { "a".to_owned() } else { schema.prefixes.iri(predicate) };
     if direction == Direction::Backward { format!("^{name}") } else { name }
 }
 
-pub(super) fn clipped(mut text: String) -> String {
+pub(crate) fn clipped(mut text: String) -> String {
     if let Some(cut) = (MAX_LENGTH..text.len()).find(|&cut| text.is_char_boundary(cut)) {
         text.replace_range(cut.., "...");
     }

@@ -3,7 +3,7 @@
 //! The walk stays at the node and its own edges, and stops after a few reasons, so a report costs
 //! no more than the failing nodes' neighbourhoods. Every reason is true of the witness.
 
-mod excerpt;
+pub(crate) mod excerpt;
 mod neighbourhood;
 
 use crate::error::Result;
