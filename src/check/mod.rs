@@ -5,6 +5,8 @@
 
 mod assignment;
 pub(crate) mod bag;
+#[cfg(any(test, fuzzing))]
+mod brute_force;
 mod canon;
 mod evaluator;
 mod formula;

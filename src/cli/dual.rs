@@ -1,12 +1,17 @@
 //! `dual`: the catalogue whose correct assignments are the complements of the source's.
 
-use super::flags::{Destination, SchemaInput};
+use super::flags::{Destination, Format, SchemaInput};
 use super::{Session, Status};
 use crate::error::Result;
 use crate::syntax::ssl;
 use crate::transform;
 use clap::Args;
+use serde_json::json;
 use std::io::Write;
+
+const HEADER: &str =
+    "# A dual catalogue: a name holds under gfp where it fails in the source under lfp, and the reverse.\n";
+const NEGATED_TARGETS: &str = "# The targets are negated, so gfp gives the source's lfp verdict, and the reverse.\n";
 
 /// Write the dual catalogue as .ssl: its gfp assignment is the complement of the source's lfp one, and the reverse
 #[derive(Args)]
@@ -17,6 +22,9 @@ pub(super) struct Dual {
     /// Negate the targets too, so that gfp gives the source's lfp verdict, and the reverse
     #[arg(long)]
     keep_verdict: bool,
+    /// With json, one object that holds the text
+    #[arg(long, default_value = "text", ignore_case = true)]
+    format: Format,
     #[command(flatten)]
     destination: Destination,
 }
@@ -25,15 +33,11 @@ impl Dual {
     pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
         let mut output = self.destination.open()?;
         let text = ssl::write(&transform::dual(&self.input.load(session)?, self.keep_verdict))?;
-        let kept = if self.keep_verdict {
-            "\n# The targets are negated, so gfp gives the source's lfp verdict, and the reverse."
-        } else {
-            ""
-        };
-        write!(
-            output,
-            "# A dual catalogue: each name holds under gfp where it fails in the source under lfp, and the reverse.{kept}\n\n{text}"
-        )?;
+        let text = format!("{HEADER}{}\n{text}", if self.keep_verdict { NEGATED_TARGETS } else { "" });
+        match self.format {
+            Format::Text => output.write_all(text.as_bytes())?,
+            Format::Json => writeln!(output, "{}", json!({"schema": text}))?,
+        }
         output.finish().map(|()| Status::Success)
     }
 }

@@ -1,6 +1,6 @@
 //! `translate`: a schema in another language, with the same verdict on every graph.
 
-use super::flags::{Destination, SchemaInput};
+use super::flags::{Destination, Format, SchemaInput};
 use super::output::Output;
 use super::{Session, Status};
 use crate::error::{Error, Result, Warning};
@@ -8,6 +8,7 @@ use crate::schema::{Language, Schema, Strata};
 use crate::solve::Semantics;
 use crate::transform::{self, Translation};
 use clap::{Args, ValueEnum, ValueHint};
+use serde_json::json;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -22,9 +23,14 @@ pub(super) struct Translate {
     /// The language to write
     #[arg(long, value_name = "LANGUAGE", ignore_case = true)]
     to: Goal,
-    /// How to read the source; brave and cautious carry over to the output [default: lfp for SHACL, gfp for ShEx; for .ssl, lfp with --to shex and gfp with --to shacl]
+    /// How to read the source; brave and cautious carry over to the output
+    ///
+    /// [default: lfp for SHACL and gfp for ShEx; for .ssl, lfp with --to shex and gfp with --to shacl]
     #[arg(long, ignore_case = true)]
     semantics: Option<Semantics>,
+    /// With json, one object that holds the text
+    #[arg(long, default_value = "text", ignore_case = true)]
+    format: Format,
     #[command(flatten)]
     destination: Destination,
     /// With --to shex, write the targets to this file as a shape map
@@ -61,17 +67,33 @@ impl Translate {
         let semantics = self.semantics.unwrap_or_else(|| self.assumed_semantics(&source));
         let translation = transform::translate(&source, language, semantics)?;
         session.warn(&self.warnings(&source, semantics, &translation))?;
-        output.write_all(translation.schema.as_bytes())?;
-        if map_output.is_none() && !translation.map.is_empty() {
-            writeln!(output, "\n# The targets, as a shape map:")?;
-            translation.map.lines().try_for_each(|line| writeln!(output, "# {line}"))?;
-        }
+        self.write(&translation, &mut output)?;
         output.flush()?;
         if let Some(mut map_output) = map_output {
             map_output.write_all(translation.map.as_bytes())?;
             map_output.finish()?;
         }
         output.finish().map(|()| Status::Success)
+    }
+
+    /// Whether there are targets that have no place of their own to go.
+    fn strands_targets(&self, translation: &Translation) -> bool {
+        self.format == Format::Text && self.output_map.is_none() && !translation.map.is_empty()
+    }
+
+    fn write(&self, translation: &Translation, output: &mut Output) -> Result<()> {
+        let Translation { schema, map, semantics, .. } = translation;
+        match self.format {
+            Format::Text => output.write_all(schema.as_bytes())?,
+            Format::Json => {
+                writeln!(output, "{}", json!({"semantics": semantics.to_string(), "schema": schema, "map": map}))?
+            }
+        }
+        if self.strands_targets(translation) {
+            writeln!(output, "\n# The targets, as a shape map:")?;
+            map.lines().try_for_each(|line| writeln!(output, "# {line}"))?;
+        }
+        Ok(())
     }
 
     fn assumed_semantics(&self, source: &Schema) -> Semantics {
@@ -92,7 +114,7 @@ impl Translate {
             );
             warnings.push(Warning::new(cause).help("say which fixpoint the source means with --semantics"));
         }
-        if self.output_map.is_none() && !translation.map.is_empty() {
+        if self.strands_targets(translation) {
             let cause = "a ShEx schema has no targets, so they are only in a comment at its end";
             warnings.push(Warning::new(cause).help("write them to a shape map with --output-map"));
         }

@@ -13,11 +13,12 @@ use super::shacl::comparison_name;
 use super::targets::{Pick, distinct};
 use crate::error::Result;
 use crate::graph::Direction;
-use crate::schema::{Cardinality, TripleExpr, TripleExprId};
+use crate::schema::{Cardinality, Prefixes, TripleExpr, TripleExprId};
 use crate::stack::deep;
-use crate::syntax::shex::ast::*;
+use crate::syntax::shex::{self, ast::*};
 use foldhash::HashSet;
 use oxrdf::NamedNode;
+use oxrdf::vocab::{rdf, rdfs};
 
 /// The schema and the shape map.
 pub(super) fn write(catalogue: &Catalogue<'_>) -> Result<(String, String)> {
@@ -33,7 +34,19 @@ pub(super) fn write(catalogue: &Catalogue<'_>) -> Result<(String, String)> {
             .extend(distinct(&entry.picks).into_iter().map(|pick| format!("{} @{}", selector(pick), entry.iri)));
     }
     let map = if associations.is_empty() { String::new() } else { associations.join(",\n") + "\n" };
-    Ok((crate::syntax::shex::write(&builder.document), map))
+    Ok((text(builder.document), map))
+}
+
+/// A class brings in `rdf:type` and `rdfs:subClassOf`, for which its source needs no prefixes.
+fn text(mut document: Document) -> String {
+    let (first, mut usual) = (shex::write(&document), Prefixes::default());
+    for (prefix, iri) in [("rdf", rdf::TYPE), ("rdfs", rdfs::SUB_CLASS_OF)] {
+        if first.contains(&iri.to_string()) {
+            usual.insert(prefix, iri.as_str().trim_end_matches(|c| c != '#'));
+        }
+    }
+    document.prefixes.merge(&usual);
+    if usual.iter().next().is_none() { first } else { shex::write(&document) }
 }
 
 fn selector(pick: &Pick) -> String {

@@ -156,7 +156,7 @@ impl<'s> Lowering<'_, 's> {
         }
         let half = self.power(body, rounds / 2)?;
         let even = self.sum(&half, &half)?;
-        if rounds % 2 == 0 { Ok(even) } else { self.sum(&even, body) }
+        if rounds.is_multiple_of(2) { Ok(even) } else { self.sum(&even, body) }
     }
 }
 

@@ -92,3 +92,13 @@ fn a_refusal_leaves_the_files_as_they_were() {
     folder.run("translate -s eq.ssl --to shex -o out.shex --output-map ./out.shex").exits(2).says("the same file");
     assert_eq!([folder.read("out.shex"), folder.read("out.sm")], ["old", "old"]);
 }
+
+#[test]
+fn json_holds_the_same_texts() {
+    let folder = Folder::with(&[("safe.ssl", SAFE)]);
+    let command = "translate -s safe.ssl --to shex --semantics gfp";
+    let text = folder.run(&format!("{command} --output-map out.sm")).exits(0).stdout;
+    let expected = serde_json::json!({"semantics": "gfp", "schema": text, "map": folder.read("out.sm")});
+    assert_eq!(folder.run(&format!("{command} --format json --strict")).exits(0).json(), expected);
+    assert_eq!(folder.run("dual -s safe.ssl --format json").json()["schema"], folder.run("dual -s safe.ssl").stdout);
+}

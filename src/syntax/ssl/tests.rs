@@ -113,7 +113,7 @@ fn nesting_is_deep_but_bounded() {
         format!("{{ {} }}", nest("(", ":p . S", ")?")),
     ] {
         let text = format!("shape S = {shape}");
-        assert!(rewritten(&text) == text);
+        assert!(rewritten(&text).replace("\n  ", " ") == text);
     }
     assert!(failure(&[&format!("shape S = {}", "(".repeat(MAX_NESTING + 1))]).contains("nested more than"));
 }

@@ -14,6 +14,9 @@ use crate::syntax::layout::{Labels, Layout, declaration_order};
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{NamedNode, Term, TermRef};
 
+/// A longer shape has each of its outermost operands on a line of its own.
+const MAX_LINE: usize = 110;
+
 /// How tightly an operator binds, in each of the three kinds of expression.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Binding {
@@ -115,7 +118,17 @@ impl Writer<'_> {
 
     fn statement(&mut self, keyword: &str, name: NameId, link: &str, shape: ShapeId) -> Result<()> {
         self.out += &format!("{keyword} {} {link} ", self.names[name.index()]);
+        let start = self.out.len();
         self.shape(shape, Binding::Sum)?;
+        let (operands, operator) = match &self.schema[shape] {
+            Shape::And(operands) => (operands, ("\n  and ", Binding::Product)),
+            Shape::Or(operands) => (operands, ("\n  or ", Binding::Sum)),
+            _ => return self.put("\n"),
+        };
+        if self.out.len() - start > MAX_LINE {
+            self.out.truncate(start);
+            self.series(operands, operator, Binding::Sum, Self::shape)?;
+        }
         self.put("\n")
     }
 
