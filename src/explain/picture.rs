@@ -6,10 +6,11 @@ use super::conflict::Conflict;
 use super::text::{elided, ending_text, headline, stop_text};
 use super::wording::{Words, counted};
 use super::{Explanation, Kind};
-use crate::graph::{IdTriple, NodeId};
+use crate::graph::{Direction, IdTriple, NodeId};
 use crate::picture::{Line, Outline, Picture};
+use crate::report::excerpt::clipped;
 use crate::schema::{Instance, Pair};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 /// The steps of one chain that are drawn, unless the picture has no limit.
 const STEPS: usize = 6;
@@ -17,25 +18,24 @@ const STEPS: usize = 6;
 /// `room` is the most nodes of the graph that are drawn.
 pub(crate) fn picture(instance: &Instance<'_>, explanation: &Explanation, room: usize, whole_chains: bool) -> Picture {
     let picture = Picture::new(headline(instance, explanation));
-    let mut canvas = Canvas { words: Words(instance), picture, places: HashMap::default(), room, is_cut: false };
-    if explanation.kind == Kind::Witness {
-        canvas.surroundings(explanation.targets.iter().map(|pair| pair.node));
-        canvas.picture.legend_title = "holds";
-    } else {
-        explanation.chains.iter().for_each(|chain| canvas.chain(chain, if whole_chains { usize::MAX } else { STEPS }));
-        if let [only] = &explanation.chains[..] {
-            canvas.picture.captions.push(ending_text(canvas.words, only, explanation.semantics));
+    let (places, ghosts) = Default::default();
+    let mut canvas = Canvas { words: Words(instance), picture, places, ghosts, room, is_cut: false };
+    match (&explanation.conflict, explanation.kind) {
+        (_, Kind::Witness) => canvas.witness(explanation),
+        (Some(conflict), _) if explanation.chains.is_empty() => canvas.conflict(conflict),
+        _ => {
+            explanation.chains.iter().for_each(|it| canvas.chain(it, if whole_chains { usize::MAX } else { STEPS }));
+            if let [only] = &explanation.chains[..] {
+                let lead = if matches!(only.ending, Ending::Cycle(_)) { "The chain leads" } else { "At fault:" };
+                canvas
+                    .picture
+                    .captions
+                    .push(format!("{lead} {}.", ending_text(canvas.words, only, explanation.semantics)));
+            }
+            if explanation.kind == Kind::CounterExample {
+                canvas.counter_example(explanation);
+            }
         }
-    }
-    match &explanation.conflict {
-        Some(conflict) if explanation.chains.is_empty() => canvas.conflict(conflict),
-        _ if explanation.kind == Kind::CounterExample => canvas.counter_example(explanation),
-        _ => {}
-    }
-    if explanation.kind == Kind::Witness {
-        let drawn = Vec::from_iter(explanation.holding.iter().filter(|pair| canvas.places.contains_key(&pair.node)));
-        drawn.into_iter().for_each(|&pair| canvas.paint(pair, None));
-        explanation.targets.iter().for_each(|pair| canvas.outline(pair.node, Outline::Bold));
     }
     if canvas.is_cut {
         canvas.picture.captions.push(format!("Only {} are drawn.", counted(room, "node")));
@@ -47,6 +47,8 @@ struct Canvas<'a> {
     words: Words<'a>,
     picture: Picture,
     places: HashMap<NodeId, usize>,
+    /// The missing triples that are drawn, by place and path.
+    ghosts: HashSet<(usize, String)>,
     room: usize,
     is_cut: bool,
 }
@@ -97,7 +99,7 @@ impl Canvas<'_> {
     }
 
     fn triples_from(&mut self, node: NodeId) {
-        for (predicate, far) in self.words.0.domain.graph.edges(node, crate::graph::Direction::Forward).iter() {
+        for (predicate, far) in self.words.0.domain.graph.edges(node, Direction::Forward).iter() {
             if self.places.contains_key(&far) {
                 self.triple((node, predicate, far), Line::Plain);
             }
@@ -128,11 +130,27 @@ impl Canvas<'_> {
         fault.triples.iter().for_each(|&triple| self.triple(triple, Line::Fault));
         self.outline(fault.node, Outline::Fault);
         let Some(place) = self.place(fault.node) else { return };
-        for (path, _) in &fault.missing {
+        for (path, _) in fault.missing.iter().filter(|(path, _)| self.ghosts.insert((place, path.clone()))) {
             let ghost = self.picture.add_node("missing".to_owned());
             self.picture.nodes[ghost].outline = Outline::Missing;
             self.picture.add_arrow(place, ghost, path.clone(), Line::Missing);
         }
+    }
+
+    /// A shape that holds at every node would only dilute the colours of the others, so it is named in words.
+    fn witness(&mut self, explanation: &Explanation) {
+        self.picture.legend_title = "holds";
+        self.surroundings(explanation.targets.iter().map(|pair| pair.node));
+        let drawn = Vec::from_iter(explanation.holding.iter().filter(|pair| self.places.contains_key(&pair.node)));
+        let by_name = drawn.chunk_by(|one, other| one.name == other.name);
+        let (mut everywhere, mut painted): (Vec<_>, Vec<_>) = by_name.partition(|it| it.len() == self.places.len());
+        if painted.is_empty() {
+            painted = std::mem::take(&mut everywhere);
+        }
+        painted.concat().into_iter().for_each(|&pair| self.paint(pair, None));
+        let names = Vec::from_iter(everywhere.iter().map(|pairs| self.words.name(pairs[0].name))).join(", ");
+        self.picture.captions.extend((!names.is_empty()).then(|| format!("At every node drawn: {}.", clipped(names))));
+        explanation.targets.iter().for_each(|pair| self.outline(pair.node, Outline::Bold));
     }
 
     fn counter_example(&mut self, explanation: &Explanation) {

@@ -1,1 +1,168 @@
+//! Explanations of random instances, checked against brute force over all assignments.
 
+use super::chain::Ending;
+use super::minimise::Stop;
+use super::*;
+use crate::check::Assignment;
+use crate::graph::{Direction, NodeId};
+use crate::sat::Backend;
+use crate::schema::Strata;
+use crate::testing::{self, Case, Dialect, Size, random, random_stratified};
+
+fn ask(instance: &Instance<'_>, semantics: Semantics, subject: Option<Pair>, seed: u64, hurry: &Cancel) -> Explanation {
+    let backend = if seed.is_multiple_of(3) { Backend::Varisat } else { Backend::Auto };
+    let settings = &Settings { threads: 1, backend, match_budget: seed as usize % 2 * 2000, ..Settings::default() };
+    let question = Question { semantics, subject, limit: 3, whole: false, settings, hurry };
+    explain(instance, &question, &mut Stats::default()).unwrap()
+}
+
+/// Every assignment, correct or not, with the pairs that it gets wrong.
+fn assignments(instance: &Instance<'_>) -> Vec<(Assignment, Vec<Pair>)> {
+    let pairs: Vec<Pair> = instance.pairs().collect();
+    let plain = Evaluator::new(instance, &Cancel::new());
+    let judged = |bits: usize| {
+        let held = (0..pairs.len()).filter(|&at| bits >> at & 1 == 1);
+        let assignment = Assignment::new(instance, held.map(|at| pairs[at]));
+        let extension = |name: crate::schema::NameId| plain.extension(instance.schema[name].body, &assignment).unwrap();
+        let extensions: Vec<crate::check::NodeSet> = instance.schema.names().map(extension).collect();
+        let is_wrong =
+            |pair: &Pair| extensions[pair.name.index()].contains(pair.node.index()) != assignment.holds(*pair);
+        let wrong: Vec<Pair> = pairs.iter().copied().filter(is_wrong).collect();
+        (assignment, wrong)
+    };
+    (0..1 << pairs.len()).map(judged).collect()
+}
+
+fn check_conflict(case: &Case, all: &[(Assignment, Vec<Pair>)], conflict: &Conflict) {
+    let solvable = |targets: &[Pair], is_defined: &dyn Fn(&Pair) -> bool| {
+        all.iter().any(|(it, wrong)| targets.iter().all(|&target| it.holds(target)) && !wrong.iter().any(is_defined))
+    };
+    let Conflict { targets, definitions, odd_loop, .. } = conflict;
+    assert!(!solvable(targets, &|pair| definitions.contains(pair)), "{conflict:?} {case}");
+    assert!(conflict.targets_minimal && conflict.stopped.is_none());
+    for spared in targets {
+        assert!(solvable(&Vec::from_iter(targets.iter().copied().filter(|it| it != spared)), &|_| true), "{case}");
+    }
+    for spared in definitions.iter().filter(|_| conflict.definitions_minimal) {
+        assert!(solvable(targets, &|pair| pair != spared && definitions.contains(pair)), "{case}");
+    }
+    assert_eq!(odd_loop.iter().filter(|step| step.1).count() % 2 == 1, targets.is_empty(), "{case}");
+    let strata = Strata::new(&case.schema);
+    for ((pair, negative), (next, _)) in odd_loop.iter().zip(odd_loop.iter().cycle().skip(1)) {
+        let sign = if *negative { crate::schema::Polarity::NEGATIVE } else { crate::schema::Polarity::POSITIVE };
+        let uses = strata.uses(pair.name).iter().any(|(used, signs)| *used == next.name && signs.contains(sign));
+        assert!(uses && definitions.contains(pair), "{case}");
+    }
+}
+
+/// The triples of a chain are in the graph, and lead from each step to the next.
+fn check_links(case: &Case, chain: &Chain) {
+    let last = match &chain.ending {
+        Ending::Cycle(start) => chain.steps[*start].pair.node,
+        Ending::Fault(fault) => fault.node,
+    };
+    let arrivals = chain.steps.iter().skip(1).map(|step| step.pair.node).chain([last]);
+    for (step, arrival) in chain.steps.iter().zip(arrivals) {
+        let cross = |node: NodeId, &(subject, predicate, object)| {
+            assert!(case.graph.ends(subject, predicate, Direction::Forward).contains(&object), "{case}");
+            assert!(node == subject || node == object, "{case}");
+            if node == subject { object } else { subject }
+        };
+        assert_eq!(step.links.iter().flat_map(|link| &link.triples).fold(step.pair.node, cross), arrival, "{case}");
+    }
+}
+
+fn check(case: &Case, all: &[(Assignment, Vec<Pair>)], explanation: &Explanation) {
+    let instance = case.instance();
+    let plain = Evaluator::new(&instance, &Cancel::new());
+    let correct = Vec::from_iter(all.iter().filter(|(_, wrong)| wrong.is_empty()).map(|(it, _)| it.clone()));
+    let candidates = match explanation.semantics {
+        Semantics::Lfp => vec![plain.lfp().unwrap()],
+        Semantics::Gfp => vec![plain.gfp().unwrap()],
+        _ => correct.clone(),
+    };
+    let steps = explanation.chains.iter().flat_map(|chain| &chain.steps).map(|step| (step.pair, step.holds));
+    let shown =
+        explanation.holding.iter().map(|&it| (it, true)).chain(explanation.failing.iter().map(|&it| (it, false)));
+    let facts = Vec::from_iter(steps.chain(shown));
+    let bears_out = |assignment: &Assignment| facts.iter().all(|&(pair, holds)| assignment.holds(pair) == holds);
+    assert_eq!(candidates.iter().any(bears_out), explanation.kind != Kind::OddLoop, "{case}");
+    match explanation.kind {
+        Kind::Witness => assert!(explanation.targets.iter().all(|it| explanation.holding.contains(it)), "{case}"),
+        Kind::Failure | Kind::CounterExample => assert!(!explanation.chains[0].steps[0].holds, "{case}"),
+        Kind::Conflict | Kind::OddLoop => check_conflict(case, all, explanation.conflict.as_ref().unwrap()),
+    }
+    for chain in &explanation.chains {
+        check_links(case, chain);
+        let root = &chain.steps[0];
+        assert!(!chain.founded || correct.iter().all(|it| it.holds(root.pair) == root.holds), "{case}");
+        if let (Ending::Cycle(start), true) = (&chain.ending, explanation.semantics.is_fixpoint()) {
+            let assumed = explanation.semantics == Semantics::Gfp;
+            assert!(!chain.founded && chain.steps[*start..].iter().all(|step| step.holds == assumed), "{case}");
+        }
+    }
+    assert!(text(&instance, explanation, 2).contains(&explanation.semantics.to_string()));
+    assert_eq!(json(&instance, explanation)["verdict"], explanation.verdict.to_string());
+    assert!(picture(&instance, explanation, 2, false).dot().starts_with("digraph"));
+}
+
+#[test]
+fn explanations_are_true_and_conflicts_minimal() {
+    let effort: u64 = std::env::var("SHAPESAT_TEST_EFFORT").map_or(1, |effort| effort.parse().unwrap());
+    let mut kinds = Vec::new();
+    for (dialect, seed) in
+        Dialect::ALL.into_iter().flat_map(|dialect| (0..12 * effort).map(move |seed| (dialect, seed)))
+    {
+        let size = Size { nodes: 2 + seed as usize % 2, names: 3 - seed as usize % 2, ..Size::TINY };
+        let case = if seed % 4 < 2 { random(dialect, size, seed) } else { random_stratified(dialect, size, seed) };
+        let (instance, stratified) = (case.instance(), Strata::new(&case.schema).is_stratified());
+        let (all, pairs) = (assignments(&instance), Vec::from_iter(instance.pairs()));
+        for semantics in Semantics::ALL.into_iter().filter(|semantics| stratified || !semantics.is_fixpoint()) {
+            for subject in [None, pairs.get(seed as usize % pairs.len().max(1)).copied()] {
+                let explanation = ask(&instance, semantics, subject, seed, &Cancel::new());
+                check(&case, &all, &explanation);
+                kinds.extend((!kinds.contains(&explanation.kind)).then_some(explanation.kind));
+            }
+        }
+    }
+    assert_eq!(kinds.len(), 5, "{kinds:?}");
+}
+
+fn rivals() -> Case {
+    let schema = "shape In = forall :rival . not In  target In on exists :rival . true";
+    Case { schema: testing::schema(schema), graph: testing::graph(":a :rival :b . :b :rival :a . :c :rival :d .") }
+}
+
+#[test]
+fn a_target_that_could_hold_alone_is_explained_by_its_rival() {
+    let case = rivals();
+    let instance = case.instance();
+    let answers = instance.pairs().map(|pair| ask(&instance, Semantics::Brave, Some(pair), 1, &Cancel::new()));
+    let displaced = Vec::from_iter(answers.filter_map(|it| it.conflict).filter(|it| it.targets.len() == 2));
+    assert_eq!(displaced.len(), 1);
+    check_conflict(&case, &assignments(&instance), &displaced[0]);
+}
+
+#[test]
+fn minimising_that_is_stopped_says_so_and_keeps_a_conflict() {
+    let case =
+        Case { graph: testing::graph(":a :rival :b . :b :rival :a . :c :rival :d . :d :rival :c ."), ..rivals() };
+    let (instance, hurry) = (case.instance(), Cancel::new());
+    assert_eq!(ask(&instance, Semantics::Brave, None, 1, &hurry).conflict.unwrap().targets.len(), 2);
+    hurry.cancel();
+    let explanation = ask(&instance, Semantics::Brave, None, 1, &hurry);
+    assert!(text(&instance, &explanation, 20).contains("stopped early, at the time limit"));
+    let conflict = explanation.conflict.unwrap();
+    assert_eq!((conflict.stopped, conflict.targets_minimal, conflict.targets.len()), (Some(Stop::Time), false, 4));
+}
+
+#[test]
+fn a_wide_match_is_blamed_on_the_edge_that_spoils_it() {
+    let spokes = String::from_iter((0..100).map(|at| format!(":hub :p :v{at} . :v{at} :q :hub .")));
+    let schema = "shape Bad = exists :q . true  shape S = { (:p . Bad){0,60} ; :p . not Bad* ; ^other()* }
+                  target S on test(:hub)";
+    let case = Case { schema: testing::schema(schema), graph: testing::graph(&spokes) };
+    let instance = case.instance();
+    let explanation = ask(&instance, Semantics::Brave, None, 1, &Cancel::new());
+    assert_eq!(explanation.conflict.unwrap().definitions.len(), 1 + 61);
+}

@@ -7,6 +7,9 @@ use crate::report::one_line;
 const MARGIN: f64 = 24.0;
 const LINE_HEIGHT: f64 = 15.0;
 const LOOP_HEIGHT: f64 = 42.0;
+/// How far aside an arrow may aim to pass other nodes. Two opposite arrows each keep to their own side.
+const BENDS: [f64; 5] = [0.0, 40.0, -40.0, 80.0, -80.0];
+const OPPOSED_BENDS: [f64; 2] = [40.0, 80.0];
 const MIN_WIDTH: f64 = 520.0;
 /// With more arrows than this, labels show only on hovering.
 const MAX_LABELLED: usize = 60;
@@ -67,7 +70,7 @@ impl Picture {
             tops[stroke.from] += LOOP_HEIGHT;
             reaches[stroke.from][0] = reaches[stroke.from][0].max(label_width(stroke) / 2.0);
         }
-        let bend = if strokes.iter().any(|stroke| stroke.is_opposed) { 14.0 } else { 0.0 };
+        let bend = if strokes.len() > 1 { 14.0 } else { 0.0 };
         let farthest = |edge: &dyn Fn(usize) -> f64| (0..sizes.len()).map(edge).fold(0.0, f64::max) + bend;
         let (left, right) =
             (farthest(&|at| reaches[at][0] - centres[at][0]), farthest(&|at| reaches[at][0] + centres[at][0]));
@@ -151,6 +154,13 @@ fn draw_node(node: &Node, [x, y]: Point, [width, height]: Point) -> String {
     text + "</g>\n"
 }
 
+/// The point of a cubic curve at a share of the way.
+fn along(curve: &[Point; 4], share: f64) -> Point {
+    let rest = 1.0 - share;
+    let weights = [rest.powi(3), 3.0 * rest * rest * share, 3.0 * rest * share * share, share.powi(3)];
+    [0, 1].map(|axis| curve.iter().zip(weights).map(|(point, weight)| weight * point[axis]).sum())
+}
+
 /// The arrow, and its label, which goes above all arrows.
 fn arrow(stroke: &Stroke, centres: &[Point], sizes: &[Point]) -> (String, String) {
     let (from, to) = (centres[stroke.from], centres[stroke.to]);
@@ -158,12 +168,28 @@ fn arrow(stroke: &Stroke, centres: &[Point], sizes: &[Point]) -> (String, String
         let at = |right: f64, up: f64| [from[0] + right, from[1] - sizes[stroke.from][1] / 2.0 - up];
         ([at(-9.0, 2.0), at(-22.0, 34.0), at(22.0, 34.0), at(9.0, 2.0)], at(0.0, LOOP_HEIGHT - 7.0))
     } else {
-        let bend = if stroke.is_opposed { 30.0 / distance(from, to) } else { 0.0 };
-        let middle =
-            [(from[0] + to[0]) / 2.0 + bend * (to[1] - from[1]), (from[1] + to[1]) / 2.0 - bend * (to[0] - from[0])];
-        let (start, end) = (border(from, sizes[stroke.from], middle), border(to, sizes[stroke.to], middle));
-        let middle = if stroke.is_opposed { middle } else { [0, 1].map(|axis| (start[axis] + end[axis]) / 2.0) };
-        ([start, middle, middle, end], [0, 1].map(|axis| (start[axis] + 6.0 * middle[axis] + end[axis]) / 8.0))
+        let is_clear = |curve: &[Point; 4]| {
+            let mut others = (0..sizes.len()).filter(|&at| at != stroke.from && at != stroke.to);
+            let covers = |at: usize, point: Point| {
+                (0..2).all(|axis| (point[axis] - centres[at][axis]).abs() < sizes[at][axis] / 2.0 + 6.0)
+            };
+            let points = Vec::from_iter((1..16).map(|step| along(curve, f64::from(step) / 16.0)));
+            !others.any(|at| points.iter().any(|&point| covers(at, point)))
+        };
+        let bent = |bend: &f64| {
+            let share = bend / distance(from, to);
+            let middle = [
+                (from[0] + to[0]) / 2.0 + share * (to[1] - from[1]),
+                (from[1] + to[1]) / 2.0 - share * (to[0] - from[0]),
+            ];
+            let (start, end) = (border(from, sizes[stroke.from], middle), border(to, sizes[stroke.to], middle));
+            let middle = if *bend == 0.0 { [0, 1].map(|axis| (start[axis] + end[axis]) / 2.0) } else { middle };
+            let handle = |end: Point| [0, 1].map(|axis| (end[axis] + 2.0 * middle[axis]) / 3.0);
+            [start, handle(start), handle(end), end]
+        };
+        let bends = if stroke.is_opposed { &OPPOSED_BENDS[..] } else { &BENDS[..] };
+        let curve = bends.iter().map(bent).find(is_clear).unwrap_or_else(|| bent(&bends[0]));
+        (curve, along(&curve, 0.5))
     };
     let [start, one, other, end] = curve.map(|[x, y]| format!("{x:.1} {y:.1}"));
     let (label, ink) = (escaped(&stroke.label), stroke.line.colour());

@@ -1,10 +1,13 @@
 //! The integration tests, as one binary with a module for each area.
 
 mod bench;
+mod certificates;
 mod command_line;
 mod common;
 mod dcat_suite;
+mod explain;
 mod generate;
+mod inspect;
 mod library;
 mod limits;
 mod manual;

@@ -137,6 +137,20 @@ mod tests {
     use crate::sat::{Answer, Backend, Request, Solver};
     use crate::schema::{NameId, Pair};
 
+    /// The stored certificates are too small to count in binary.
+    #[test]
+    fn the_clauses_of_wide_counters_are_those_of_format_1() {
+        let mut circuit = Circuit::new();
+        let atom = |node| Gate::Atom(Pair { name: NameId(0), node: NodeId::new(node) });
+        let inputs = Vec::from_iter((0..7000).map(|node| circuit.push(atom(node))));
+        for (need, size) in [(16, 7000), (6984, 7000), (250, 400), (100, 1000), (100, 1001)] {
+            circuit.at_least(need, inputs[..size].to_vec());
+        }
+        let cnf = encode(&circuit, &Cancel::new()).unwrap();
+        let mix = |hash: u64, lit: &Lit| hash.wrapping_mul(31).wrapping_add(lit.to_ipasir() as u64);
+        assert_eq!((cnf.clause_count(), cnf.clauses().flatten().fold(0, mix)), (706_388, 7_536_334_601_462_531_644));
+    }
+
     #[test]
     fn unary_and_binary_counters_force_their_outputs() {
         let mut rng = Rng::new(0);
