@@ -13,6 +13,8 @@ use fixedbitset::FixedBitSet;
 const MAX_SUBSETS: usize = 130;
 /// The most literals that are copied into each clause of a gate to spare it a variable.
 const MAX_GUARD: usize = 3;
+/// Writing a shared gate into its readers multiplies its size by at most this.
+const MAX_COPIES: usize = 4;
 
 #[derive(Debug)]
 pub(crate) struct Clauses {
@@ -148,7 +150,9 @@ impl Clauses {
         match circuit.gate(signal.gate()) {
             Gate::True if signal == Signal::TRUE => {}
             Gate::True => self.cnf.add(guard.lits().iter().copied()),
-            Gate::AtLeast { .. } if self.can_inline(circuit, &guard, signal) => self.write_gate(circuit, guard, signal),
+            Gate::AtLeast { .. } if self.flatten && guard.length == 0 || self.can_inline(circuit, signal) => {
+                self.write_gate(circuit, guard, signal)
+            }
             Gate::Variable { .. } | Gate::AtLeast { .. } => {
                 let lit = self.ask(signal);
                 if !guard.lits().contains(&!lit) {
@@ -158,8 +162,15 @@ impl Clauses {
         }
     }
 
-    fn can_inline(&self, circuit: &Circuit, guard: &Guard, signal: Signal) -> bool {
-        self.flatten && (guard.length == 0 || circuit.readers[signal.gate().index()] <= 1)
+    /// Whether to write a gate into each of its readers. For a shared one that is so if it stays
+    /// small and cannot cascade: a conjunction or disjunction of variables, with few inputs or few readers.
+    fn can_inline(&self, circuit: &Circuit, signal: Signal) -> bool {
+        let (readers, inputs) = (usize::from(circuit.readers[signal.gate().index()]), circuit.inputs(signal.gate()));
+        let is_variable = |input: &Signal| matches!(circuit.gate(input.gate()), Gate::Variable { .. });
+        let is_plain = || {
+            demand(circuit, signal).is_some_and(|(need, of)| need == 1 || need == of) && inputs.iter().all(is_variable)
+        };
+        self.flatten && (readers <= 1 || readers.min(inputs.len()) <= MAX_COPIES && is_plain())
     }
 
     fn write_gate(&mut self, circuit: &mut Circuit, guard: Guard, signal: Signal) {
@@ -174,7 +185,7 @@ impl Clauses {
             Some((need, of)) if need == of => self.pending.extend(operands(circuit, signal).rev().map(|s| (guard, s))),
             Some((need, of)) if subset_count(of, need - 1) <= MAX_SUBSETS => {
                 let lits: Vec<Lit> = operands(circuit, signal).map(|operand| self.ask(operand)).collect();
-                self.write_subsets(&guard, &lits, of - need + 1);
+                self.cnf.add_threshold(guard.lits(), &lits, need);
             }
             Some(_) => {
                 // Both signs count the gate as it is stored, so that they share one counter.
@@ -189,14 +200,15 @@ impl Clauses {
 
     fn write_disjunction(&mut self, circuit: &Circuit, guard: Guard, signal: Signal) {
         let (mut clause, mut disjuncts) = (std::mem::take(&mut self.clause), std::mem::take(&mut self.disjuncts));
-        let private = |s: Signal| self.flatten && circuit.readers[s.gate().index()] <= 1;
         let mut conjunction = None;
         disjuncts.clear();
         self.nested.push(signal);
         while let Some(next) = self.nested.pop() {
             match demand(circuit, next) {
-                Some((1, _)) if next == signal || private(next) => self.nested.extend(operands(circuit, next).rev()),
-                Some(_) if private(next) && conjunction.is_none() => conjunction = Some(next),
+                Some((1, _)) if next == signal || self.can_inline(circuit, next) => {
+                    self.nested.extend(operands(circuit, next).rev())
+                }
+                Some(_) if self.can_inline(circuit, next) && conjunction.is_none() => conjunction = Some(next),
                 _ => disjuncts.push(next),
             }
         }
@@ -211,17 +223,6 @@ impl Clauses {
             None => self.cnf.add(clause.iter().copied()),
         }
         (self.clause, self.disjuncts) = (clause, disjuncts);
-    }
-
-    /// One of every `size` literals holds.
-    fn write_subsets(&mut self, guard: &Guard, lits: &[Lit], size: usize) {
-        let mut chosen: Vec<usize> = (0..size).collect();
-        loop {
-            self.cnf.add(guard.lits().iter().copied().chain(chosen.iter().map(|&at| lits[at])));
-            let Some(movable) = (0..size).rfind(|&at| chosen[at] < lits.len() - size + at) else { return };
-            let first = chosen[movable] + 1;
-            chosen[movable..].iter_mut().zip(first..).for_each(|(place, next)| *place = next);
-        }
     }
 }
 

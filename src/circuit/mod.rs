@@ -7,6 +7,8 @@ mod arithmetic;
 mod clauses;
 mod counting;
 mod signal;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use arithmetic::Number;
 pub(crate) use clauses::Clauses;

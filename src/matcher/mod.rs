@@ -13,6 +13,9 @@ mod interval;
 mod lemma;
 mod neighbourhood;
 mod pattern;
+mod template;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use bag::{Bag, Fits, OpenBag, fitting};
 pub(crate) use derivation::Derivation;

@@ -2,12 +2,23 @@
 
 use super::{Lit, Var};
 use std::io::{self, Write};
+use std::ops::Range;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Cnf {
     variables: u32,
     literals: Vec<Lit>,
     ends: Vec<u32>,
+    thresholds: Vec<Threshold>,
+}
+
+/// What a run of clauses says: one of `guards` holds, or at least `need` of `lits` do.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Threshold {
+    pub(super) clauses: Range<usize>,
+    pub(super) guards: Vec<Lit>,
+    pub(super) lits: Vec<Lit>,
+    pub(super) need: usize,
 }
 
 impl Cnf {
@@ -36,6 +47,29 @@ impl Cnf {
     pub(crate) fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.literals.extend(clause);
         self.ends.push(self.literals.len() as u32);
+    }
+
+    /// Says that a guard holds or at least `need` literals do, by a clause for each subset that
+    /// cannot be false throughout. `need` lies between 1 and the number of literals.
+    pub(crate) fn add_threshold(&mut self, guards: &[Lit], lits: &[Lit], need: usize) {
+        let (first, size) = (self.clause_count(), lits.len() - need + 1);
+        let mut chosen: Vec<usize> = (0..size).collect();
+        loop {
+            self.add(guards.iter().copied().chain(chosen.iter().map(|&at| lits[at])));
+            let Some(movable) = (0..size).rfind(|&at| chosen[at] < lits.len() - size + at) else { break };
+            let next = chosen[movable] + 1;
+            chosen[movable..].iter_mut().zip(next..).for_each(|(place, next)| *place = next);
+        }
+        self.thresholds.push(Threshold {
+            clauses: first..self.clause_count(),
+            guards: guards.to_vec(),
+            lits: lits.to_vec(),
+            need,
+        });
+    }
+
+    pub(super) fn thresholds(&self) -> &[Threshold] {
+        &self.thresholds
     }
 
     #[inline]

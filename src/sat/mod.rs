@@ -8,10 +8,12 @@ mod decide;
 mod external;
 mod proof;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod varisat;
 
 pub(crate) use cnf::Cnf;
-pub(crate) use decide::{Matrix, Strategy, decide};
+pub(crate) use decide::{Matrix, Strategy, count, decide};
 pub(crate) use proof::refute;
 pub(crate) use rustsat::types::{Lit, Var};
 pub(crate) use solver::{Answer, Backend, Request, Solver};

@@ -59,6 +59,9 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
+    /// Whether the solver that [`Backend::Auto`] picks heeds [`Request::budget`].
+    pub(super) const KEEPS_BUDGETS: bool = cfg!(feature = "cadical");
+
     pub(crate) fn new(backend: &Backend, seed: u64, cancel: &Cancel) -> Result<Self> {
         let engine: Box<dyn Engine> = match backend {
             #[cfg(feature = "cadical")]

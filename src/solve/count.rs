@@ -5,18 +5,24 @@
 use super::grounding::Grounding;
 use super::search::Search;
 use super::{Settings, Stats, Technique};
-use crate::circuit::{GateId, Signal};
+use crate::circuit::{Clauses, GateId, Signal};
+use crate::control::Cancel;
 use crate::error::Result;
 use crate::fixpoint::{Bounds, Node};
 use crate::graph::components::Condensation;
 use crate::ground::Part;
-use crate::sat::Cnf;
+use crate::sat::{self, Cnf};
 use crate::schema::{Instance, Pair};
 use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+
+/// A component with fewer models than this is counted by listing them, where clause learning helps.
+const FEW: u64 = 16;
+/// Up to this limit, listing is sure to end soon enough.
+const MANY: u64 = 100_000;
 
 /// The number of correct assignments, or `limit` if there are more.
 pub(crate) fn count(
@@ -52,7 +58,7 @@ pub(crate) fn count(
     for part in &parts {
         let mut search = Search::new(&mut grounder, part, true, settings, stats)?;
         let required: Vec<Signal> = part.goals.iter().map(|&at| grounder.signal(roots[at])).collect();
-        *factors.entry(search.count(&required, limit, &mut known)?).or_default() += 1;
+        *factors.entry(search.count(&required, limit, &mut known, &settings.cancel)?).or_default() += 1;
     }
     let total: BigUint = factors.into_iter().map(|(factor, times)| factor.pow(times)).product();
     Ok(limit.map_or_else(|| total.clone(), |limit| total.clone().min(limit.into())))
@@ -60,12 +66,38 @@ pub(crate) fn count(
 
 impl Search<'_, '_> {
     /// At least `limit` if there are that many. Components with the same clauses are counted once.
-    fn count(&mut self, required: &[Signal], limit: Option<u64>, known: &mut HashMap<Cnf, BigUint>) -> Result<BigUint> {
-        let key = self.formula.lazy.is_empty().then(|| self.clauses(required).cnf);
-        if let Some(count) = key.as_ref().and_then(|cnf| known.get(cnf)) {
+    fn count(
+        &mut self,
+        required: &[Signal],
+        limit: Option<u64>,
+        known: &mut HashMap<Cnf, BigUint>,
+        cancel: &Cancel,
+    ) -> Result<BigUint> {
+        // With every variable defined both ways, the clauses have one model for each assignment.
+        let cnf = self.formula.lazy.is_empty().then(|| {
+            let mut clauses = self.formula.foundation(Clauses::new(true, false), true);
+            required.iter().for_each(|&signal| clauses.assert(&mut self.formula.circuit, signal));
+            clauses.cnf
+        });
+        let Some(cnf) = cnf else { return Ok(self.count_by_listing(required, limit)?.into()) };
+        if let Some(count) = known.get(&cnf) {
             return Ok(count.clone());
         }
-        let mut count = 0_u64;
+        let listed = self.count_by_listing(required, Some(limit.unwrap_or(FEW).min(FEW)))?;
+        let count = match listed {
+            ..FEW => listed.into(),
+            _ if limit.is_some_and(|limit| limit <= MANY) => self.count_by_listing(required, limit)?.into(),
+            _ => match sat::count(&cnf, cancel)? {
+                Some(count) => count,
+                None => self.count_by_listing(required, limit)?.into(),
+            },
+        };
+        known.insert(cnf, count.clone());
+        Ok(count)
+    }
+
+    fn count_by_listing(&mut self, required: &[Signal], limit: Option<u64>) -> Result<u64> {
+        let mut count = 0;
         self.enumerate(required, &mut |_| {
             count += 1;
             Ok(if limit.is_some_and(|limit| count >= limit) {
@@ -74,8 +106,7 @@ impl Search<'_, '_> {
                 ControlFlow::Continue(())
             })
         })?;
-        known.extend(key.map(|cnf| (cnf, count.into())));
-        Ok(count.into())
+        Ok(count)
     }
 }
 

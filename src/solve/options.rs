@@ -54,12 +54,13 @@ pub(crate) enum Technique {
     Stripping,
     Components,
     LocalSearch,
+    LookAhead,
     Portfolio,
 }
 
 impl Technique {
     /// Each technique with its name on the command line and what it does.
-    pub(crate) const ALL: [(Self, &str, &str); 9] = [
+    pub(crate) const ALL: [(Self, &str, &str); 10] = [
         (Self::Slicing, "slicing", "ground only the pairs that the targets need"),
         (Self::Shortcut, "shortcut", "settle recursion of one polarity by a fixpoint"),
         (Self::Merging, "merging", "merge equivalent pairs and push targets through the circuit"),
@@ -68,6 +69,7 @@ impl Technique {
         (Self::Stripping, "stripping", "strip the parts that can always be completed"),
         (Self::Components, "components", "solve independent components apart"),
         (Self::LocalSearch, "local-search", "look for a model by local search"),
+        (Self::LookAhead, "look-ahead", "refute small instances by a search that looks ahead"),
         (Self::Portfolio, "portfolio", "run differently configured searches side by side"),
     ];
 }
@@ -117,6 +119,7 @@ impl Settings {
             stripping: self.uses(Technique::Stripping),
             components: self.uses(Technique::Components),
             local_search: self.uses(Technique::LocalSearch),
+            look_ahead: self.uses(Technique::LookAhead),
         }
     }
 }

@@ -98,9 +98,9 @@ impl<'s, 'a> Search<'s, 'a> {
         let model = if self.formula.lazy.is_empty() {
             let start = Instant::now();
             let symmetries = || self.symmetries(&clauses, &asserted);
-            let (model, calls) = sat::decide(&clauses.cnf, &symmetries, &self.settings.strategy())?;
+            let model = sat::decide(&clauses.cnf, &symmetries, &self.settings.strategy())?;
             self.stats.phase("search", start);
-            self.stats.size("solver calls", calls);
+            self.stats.size("solver calls", 1);
             model
         } else {
             let mut solver = self.solver()?;

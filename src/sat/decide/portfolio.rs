@@ -1,0 +1,167 @@
+//! Different searches take turns on one problem, and the first answer stands.
+//!
+//! No one method wins: clause learning is the general one, local search finds models of random and
+//! planted instances at once, and look-ahead refutes small unstructured ones. Turns are measured in
+//! work, not time, so on one thread every run is the same.
+
+use super::choices::Choices;
+use super::problem::Problem;
+use super::symmetry::break_symmetries;
+use super::tabu::Tabu;
+use super::tree::Tree;
+use super::walk::Walk;
+use super::{Matrix, Strategy};
+use crate::control::Cancel;
+use crate::error::{Error, ErrorKind, Result};
+use crate::sat::{Answer, Backend, Cnf, Request, Solver};
+
+/// A unit of work is about one visit to a literal. This much counts as one conflict.
+const WORK_PER_CONFLICT: u64 = 3000;
+/// The conflicts that are tried before anything else is set up.
+const FIRST_CONFLICTS: u64 = 100;
+/// Larger problems skip that attempt, since loading them twice would cost more than it saves.
+const MAX_FIRST_SIZE: usize = 20_000;
+const FIRST_TURN: u64 = 500_000;
+/// Look-ahead copies the problem at each node, so it is for problems of at most this many literals.
+const MAX_TREE_SIZE: usize = 60_000;
+/// Local search and look-ahead check for cancellation after this much work.
+const BETWEEN_CHECKS: u64 = 200_000;
+/// The tree gets most of the time while it promises to end within this much work, or this many turns.
+const HOPEFUL_WORK: f64 = 2e9;
+const HOPEFUL_TURNS: f64 = 100.0;
+const MAX_THREADS: usize = 16;
+
+/// A model, or none.
+type Decision = Option<Vec<bool>>;
+
+enum Lane<'p> {
+    Learning(&'p Cnf, Solver),
+    Tabu(Box<Tabu>),
+    Walk(Box<Walk>),
+    /// With its share of a turn while it looks hopeless.
+    Tree(&'p Tree, f64),
+}
+
+impl Lane<'_> {
+    fn advance(&mut self, turn: u64, cancel: &Cancel) -> Result<Option<Decision>> {
+        let stepwise = |work: u64, step: &mut dyn FnMut(u64) -> Decision| {
+            (0..work.div_ceil(BETWEEN_CHECKS))
+                .take_while(|_| !cancel.is_cancelled())
+                .find_map(|_| step(BETWEEN_CHECKS))
+                .map(Some)
+        };
+        Ok(match self {
+            Self::Learning(cnf, solver) => {
+                let budget = Some((turn / WORK_PER_CONFLICT).try_into().unwrap_or(u32::MAX));
+                Some(solver.solve(cnf, &Request { budget, ..Request::default() })?)
+                    .filter(|it| *it != Answer::Undecided)
+                    .map(Answer::into_model)
+            }
+            Self::Tabu(tabu) => stepwise(2 * turn, &mut |work| tabu.advance(work)),
+            Self::Walk(walk) => stepwise(turn, &mut |work| walk.advance(work)),
+            Self::Tree(tree, share) => {
+                let hopeful = tree.remaining() < HOPEFUL_WORK.max(HOPEFUL_TURNS * turn as f64);
+                tree.advance((turn as f64 * if hopeful { 6.0 } else { *share }) as u64, cancel)
+            }
+        })
+    }
+}
+
+fn take_turns(mut lanes: Vec<Lane<'_>>, cancel: &Cancel) -> Result<Decision> {
+    let mut turn = FIRST_TURN;
+    loop {
+        for lane in &mut lanes {
+            cancel.check()?;
+            if let Some(decision) = lane.advance(turn, cancel)? {
+                return Ok(decision);
+            }
+        }
+        turn = turn.saturating_add(turn / 4).min(u64::MAX >> 8);
+    }
+}
+
+/// The model may have further variables after the problem's own.
+pub(super) fn solve(
+    problem: &Problem,
+    symmetries: &dyn Fn() -> Vec<Matrix>,
+    strategy: &Strategy<'_>,
+) -> Result<Decision> {
+    let automatic = *strategy.backend == Backend::Auto;
+    if automatic && Solver::KEEPS_BUDGETS && problem.size() <= MAX_FIRST_SIZE {
+        let solver = Solver::new(strategy.backend, strategy.seed, strategy.cancel)?;
+        if let Some(decision) =
+            Lane::Learning(&problem.to_cnf(), solver).advance(FIRST_CONFLICTS * WORK_PER_CONFLICT, strategy.cancel)?
+        {
+            return Ok(decision);
+        }
+    }
+    let matrices = symmetries();
+    let broken = (!matrices.is_empty()).then(|| break_symmetries(problem, &matrices));
+    let narrowest = broken.as_ref().unwrap_or(problem);
+    if !automatic {
+        let mut solver = Solver::new(strategy.backend, strategy.seed, strategy.cancel)?;
+        return Ok(solver.solve(&narrowest.to_cnf(), &Request::default())?.into_model());
+    }
+    let tree = (strategy.look_ahead && narrowest.size() <= MAX_TREE_SIZE).then(|| Tree::new(narrowest.clone()));
+    let plain = broken.is_some().then(|| problem.to_cnf());
+    Portfolio { problem, plain, narrowest: narrowest.to_cnf(), tree, strategy }.run()
+}
+
+struct Portfolio<'p> {
+    problem: &'p Problem,
+    /// The clauses without symmetry breaking, if that makes a difference. It can hurt where there is a model.
+    plain: Option<Cnf>,
+    narrowest: Cnf,
+    tree: Option<Tree>,
+    strategy: &'p Strategy<'p>,
+}
+
+impl Portfolio<'_> {
+    fn run(&self) -> Result<Decision> {
+        let stop = self.strategy.cancel.child();
+        let work = |thread: usize| {
+            let outcome = self.lanes(thread, &stop).and_then(|lanes| take_turns(lanes, &stop));
+            stop.cancel();
+            outcome
+        };
+        let outcomes = std::thread::scope(|scope| {
+            let others: Vec<_> =
+                (1..self.strategy.threads.min(MAX_THREADS)).map(|thread| scope.spawn(move || work(thread))).collect();
+            let joined = |other: std::thread::ScopedJoinHandle<'_, _>| {
+                other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            };
+            std::iter::once(work(0)).chain(others.into_iter().map(joined)).collect::<Vec<_>>()
+        });
+        let stopped =
+            |outcome: &Result<Decision>| outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Cancelled);
+        outcomes.into_iter().find(|outcome| !stopped(outcome)).unwrap_or_else(|| Err(Error::cancelled()))
+    }
+
+    /// Thread 1 has the searches that look for a model; the others learn clauses. All help with a hopeful tree.
+    fn lanes(&self, thread: usize, stop: &Cancel) -> Result<Vec<Lane<'_>>> {
+        let (alone, seed) = (self.strategy.threads <= 1, self.strategy.seed.wrapping_add(thread as u64));
+        let seeks_model = alone || thread == 1;
+        let learning = |cnf| Solver::new(&Backend::Auto, seed, stop).map(|solver| Lane::Learning(cnf, solver));
+        let mut lanes = Vec::new();
+        if seeks_model && self.strategy.local_search {
+            lanes.push(self.local_search(seed));
+        }
+        if thread != 1 {
+            lanes.push(learning(&self.narrowest)?);
+        }
+        lanes.extend(self.tree.iter().map(|tree| Lane::Tree(tree, if seeks_model { 0.5 } else { 0.0 })));
+        if thread == 1 && (lanes.is_empty() || Solver::KEEPS_BUDGETS && self.plain.is_some()) {
+            lanes.push(learning(self.plain.as_ref().unwrap_or(&self.narrowest))?);
+        }
+        Ok(lanes)
+    }
+
+    fn local_search(&self, seed: u64) -> Lane<'_> {
+        let choices = Choices::new(self.problem);
+        if choices.are_everything() {
+            Lane::Tabu(Box::new(Tabu::new(&choices, self.problem.variables, seed)))
+        } else {
+            Lane::Walk(Box::new(Walk::new(self.plain.as_ref().unwrap_or(&self.narrowest).clone(), seed)))
+        }
+    }
+}

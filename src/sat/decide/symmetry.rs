@@ -1,0 +1,131 @@
+//! Breaking the symmetry of a matrix whose columns can be permuted at will.
+//!
+//! If a row must have a true entry among columns that are still interchangeable, it may as well be
+//! the first of them, which then is no longer interchangeable. Rows that exclude each other column
+//! by column allow this one after another, so the largest such clique goes first. The columns that
+//! remain are put in lexicographic order, over the most tightly constrained rows.
+
+use super::Matrix;
+use super::problem::Problem;
+use super::propagator::Propagator;
+use crate::sat::Lit;
+use std::cmp::Reverse;
+
+/// The rows that take part in the lexicographic order.
+const ORDERED_ROWS: usize = 40;
+/// The rows from which a clique is grown.
+const CLIQUE_SEEDS: usize = 200;
+
+/// The problem with further constraints, and perhaps variables, that leave it satisfiable if it was.
+pub(super) fn break_symmetries(problem: &Problem, matrices: &[Matrix]) -> Problem {
+    let (mut broken, mut propagator) = (problem.clone(), Propagator::default());
+    if !propagator.load(problem) {
+        return broken;
+    }
+    for matrix in matrices {
+        let rows = tightest_first(matrix, &propagator, problem);
+        let mut first_free = 0;
+        for row in &rows {
+            let free = &row[first_free..];
+            let Some(lit) = needed(&mut propagator, problem, free) else { continue };
+            broken.add_clause([lit]);
+            if !propagator.assume(problem, lit) {
+                return broken;
+            }
+            first_free += 1;
+        }
+        let open = rows.iter().filter(|row| row[first_free..].iter().any(|&lit| propagator.value(lit).is_none()));
+        let open: Vec<&Vec<Lit>> = open.take(ORDERED_ROWS).collect();
+        for column in first_free + 1..matrix[0].len() {
+            order(&mut broken, open.iter().map(|row| (row[column - 1], row[column])));
+        }
+    }
+    broken
+}
+
+/// The first of several literals, if propagation shows that they cannot all be false.
+fn needed(propagator: &mut Propagator, problem: &Problem, lits: &[Lit]) -> Option<Lit> {
+    if lits.len() < 2 || propagator.value(lits[0]) == Some(true) {
+        return None;
+    }
+    let level = propagator.trail.len();
+    let avoidable = lits.iter().all(|&lit| propagator.assume(problem, !lit));
+    propagator.undo(level);
+    (!avoidable).then_some(lits[0])
+}
+
+/// Says that the first entries, read as a word, are at least the second entries.
+fn order(problem: &mut Problem, pairs: impl Iterator<Item = (Lit, Lit)>) {
+    let mut differed: Option<Lit> = None;
+    for (greater, lesser) in pairs {
+        let differs = Lit::positive(problem.variables as u32);
+        problem.variables += 1;
+        for clause in [[greater, !lesser], [greater, !differs], [!lesser, !differs]] {
+            problem.add_clause(differed.into_iter().chain(clause));
+        }
+        differed = Some(differs);
+    }
+}
+
+/// Some rows, each with the sign that has more consequences: a clique, then those most tied to the rows before.
+fn tightest_first(matrix: &Matrix, propagator: &Propagator, problem: &Problem) -> Matrix {
+    let strong = |row: &Vec<Lit>| propagator.implied(row[0]).len() >= propagator.implied(!row[0]).len();
+    let rows: Matrix =
+        matrix.iter().map(|row| row.iter().map(|&lit| if strong(row) { lit } else { !lit }).collect()).collect();
+    let mut row_of = vec![None; problem.variables];
+    rows.iter().enumerate().for_each(|(at, row)| row_of[row[0].vidx()] = Some(at));
+    let excluded = |row: &Vec<Lit>| {
+        let implied = propagator.implied(row[0]).iter();
+        let mut others: Vec<usize> =
+            implied.filter_map(|&lit| row_of[lit.vidx()].filter(|&other| rows[other][0] == !lit)).collect();
+        others.sort_unstable();
+        others.dedup();
+        others
+    };
+    let neighbours: Vec<Vec<usize>> = rows.iter().map(excluded).collect();
+    let mut occurrences = vec![0_usize; rows.len()];
+    problem
+        .constraints()
+        .flat_map(|it| it.all())
+        .filter_map(|lit| row_of[lit.vidx()])
+        .for_each(|row| occurrences[row] += 1);
+
+    let mut chosen = largest_clique(&neighbours);
+    let mut ties = vec![Some(0_usize); rows.len()];
+    for at in 0..rows.len().min(rows[0].len() + ORDERED_ROWS) {
+        if at == chosen.len() {
+            chosen.extend((0..rows.len()).max_by_key(|&row| (ties[row], occurrences[row], Reverse(row))));
+        }
+        ties[chosen[at]] = None;
+        neighbours[chosen[at]].iter().for_each(|&other| ties[other] = ties[other].map(|count| count + 1));
+    }
+    chosen.into_iter().map(|row| rows[row].clone()).collect()
+}
+
+/// Greedy, from each of the best connected rows. Of equal cliques, the better connected one wins.
+fn largest_clique(neighbours: &[Vec<usize>]) -> Vec<usize> {
+    let mut seeds: Vec<usize> = (0..neighbours.len()).filter(|&row| !neighbours[row].is_empty()).collect();
+    seeds.sort_by_key(|&row| Reverse(neighbours[row].len()));
+    let mut is_candidate = vec![false; neighbours.len()];
+    let mut budget: usize = 20_000_000;
+    let mut best = (Vec::new(), 0);
+    for seed in seeds.into_iter().take(CLIQUE_SEEDS) {
+        let (mut clique, mut candidates) = (vec![seed], neighbours[seed].clone());
+        candidates.retain(|&row| row != seed);
+        while !candidates.is_empty() && clique.len() + candidates.len() >= best.0.len() && budget > 0 {
+            candidates.iter().for_each(|&row| is_candidate[row] = true);
+            let within = |row: usize| neighbours[row].iter().filter(|&&other| is_candidate[other]).count();
+            let next =
+                candidates.iter().copied().max_by_key(|&row| (within(row), neighbours[row].len())).unwrap_or(seed);
+            budget = budget.saturating_sub(candidates.iter().map(|&row| neighbours[row].len()).sum());
+            candidates.iter().for_each(|&row| is_candidate[row] = false);
+            candidates.retain(|row| *row != next && neighbours[next].binary_search(row).is_ok());
+            clique.push(next);
+        }
+        let degree: usize = clique.iter().map(|&row| neighbours[row].len()).sum();
+        if (clique.len(), degree) > (best.0.len(), best.1) {
+            best = (clique, degree);
+        }
+    }
+    best.0
+}

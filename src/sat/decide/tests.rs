@@ -1,0 +1,119 @@
+//! Each technique against trying every valuation.
+
+use super::tabu::Tabu;
+use super::tree::Tree;
+use super::walk::Walk;
+use super::*;
+use crate::rng::Rng;
+use crate::sat::Solver;
+
+fn model_count(cnf: &Cnf) -> usize {
+    let variables = cnf.variable_count();
+    (0..1_u32 << variables)
+        .filter(|bits| cnf.is_satisfied_by(&(0..variables).map(|at| bits >> at & 1 == 1).collect::<Vec<_>>()))
+        .count()
+}
+
+/// Clauses and thresholds, in which a variable may occur twice.
+fn random_formula(rng: &mut Rng) -> Cnf {
+    let variables = 3 + rng.below(7);
+    let mut cnf = Cnf::with_variables(variables);
+    for _ in 0..rng.below(3 * variables) {
+        let (guards, length) = (rng.below(3), 1 + rng.below(5));
+        let need = 1 + rng.below(length);
+        let mut lits =
+            |count| (0..count).map(|_| Lit::new(rng.below(variables) as u32, rng.chance(0.5))).collect::<Vec<_>>();
+        if need == 1 { cnf.add(lits(length)) } else { cnf.add_threshold(&lits(guards), &lits(length), need) }
+    }
+    cnf
+}
+
+/// A colouring problem with its matrix. With `signs`, some rows mean a colour by being false.
+fn random_colouring(rng: &mut Rng, nodes: usize, signs: bool) -> (Cnf, Matrix) {
+    let colours = 2 + rng.below(3);
+    let mut cnf = Cnf::default();
+    let mut row = |negated| (0..colours).map(|_| cnf.new_variable().lit(negated)).collect::<Vec<_>>();
+    let rows: Matrix = (0..nodes).map(|_| row(signs && rng.chance(0.5))).collect();
+    rows.iter().filter(|_| !signs || rng.chance(0.9)).for_each(|row| cnf.add(row.iter().copied()));
+    for _ in 0..rng.below(nodes * colours * 3 / 2) {
+        let (one, other) = (rng.below(nodes), rng.below(nodes));
+        (0..colours).filter(|_| one != other).for_each(|colour| cnf.add([!rows[one][colour], !rows[other][colour]]));
+    }
+    (cnf, rows.iter().map(|row| row.iter().map(|lit| lit.var().pos_lit()).collect()).collect())
+}
+
+fn is_satisfiable(cnf: &Cnf) -> bool {
+    Solver::new(&Backend::Varisat, 0, &Cancel::new())
+        .unwrap()
+        .solve(cnf, &Request::default())
+        .unwrap()
+        .into_model()
+        .is_some()
+}
+
+fn decided(cnf: &Cnf, matrices: &[Matrix], seed: u64) -> bool {
+    let on = |bit: u64| seed >> bit & 1 == 0;
+    let strategy = Strategy {
+        backend: if on(0) { &Backend::Auto } else { &Backend::Varisat },
+        seed,
+        cancel: &Cancel::new(),
+        threads: if on(1) { 1 } else { 2 },
+        symmetry: on(2),
+        stripping: on(3),
+        components: on(4),
+        local_search: on(5),
+        look_ahead: on(6),
+    };
+    decide(cnf, &|| matrices.to_vec(), &strategy).unwrap().is_some()
+}
+
+#[test]
+fn every_search_agrees_with_brute_force() {
+    for seed in 0..600 {
+        let cnf = random_formula(&mut Rng::new(seed));
+        let models = model_count(&cnf);
+        assert_eq!(count(&cnf, &Cancel::new()).unwrap(), Some(models.into()), "{cnf:?}");
+        let expected = models > 0;
+        assert_eq!(decided(&cnf, &[], seed), expected, "{cnf:?}");
+        let found = Tree::new(Problem::from_cnf(&cnf)).advance(u64::MAX, &Cancel::new()).unwrap();
+        assert_eq!(found.map(|model| cnf.is_satisfied_by(&model)), expected.then_some(true), "{cnf:?}");
+        if let Some(model) = Walk::new(cnf.clone(), seed).advance(3000) {
+            assert!(cnf.is_satisfied_by(&model), "{cnf:?}");
+        }
+    }
+}
+
+#[test]
+fn stripping_and_symmetry_breaking_keep_colourability() {
+    let (mut colourable, mut found_by_tabu) = (0, 0);
+    for seed in 0..400 {
+        let mut rng = Rng::new(seed);
+        let nodes = 3 + rng.below(30);
+        let (cnf, matrix) = random_colouring(&mut rng, nodes, seed % 3 == 0);
+        let (expected, problem, matrices) = (is_satisfiable(&cnf), Problem::from_cnf(&cnf), [matrix]);
+        assert_eq!(decided(&cnf, &matrices, seed), expected, "{cnf:?}");
+        let broken = symmetry::break_symmetries(&problem, &matrices);
+        assert_eq!(is_satisfiable(&broken.to_cnf()), expected, "{cnf:?}");
+        assert_eq!(Tree::new(broken).advance(u64::MAX, &Cancel::new()).unwrap().is_some(), expected, "{cnf:?}");
+        let choices = Choices::new(&problem);
+        if choices.are_everything() {
+            colourable += usize::from(expected);
+            let model = Tabu::new(&choices, problem.variables, seed).advance(20_000);
+            found_by_tabu += usize::from(model.is_some());
+            assert!(model.is_none_or(|model| cnf.is_satisfied_by(&model)), "{cnf:?}");
+        }
+    }
+    assert!(colourable > 50 && found_by_tabu * 10 > colourable * 9, "{found_by_tabu} of {colourable}");
+}
+
+#[test]
+fn the_portfolio_decides_what_a_first_attempt_does_not() {
+    for seed in (0..32).map(|bits| (bits & 3) << 1 | (bits >> 2) << 4) {
+        let mut rng = Rng::new(seed);
+        let mut cnf = Cnf::with_variables(80);
+        for _ in 0..345 {
+            cnf.add([(); 3].map(|()| Lit::new(rng.below(80) as u32, rng.chance(0.5))));
+        }
+        assert_eq!(decided(&cnf, &[], seed), is_satisfiable(&cnf), "seed {seed}");
+    }
+}
