@@ -40,7 +40,8 @@ pub(crate) struct Circuit {
     inputs: Vec<Signal>,
     /// How many gates and variables read each gate, saturating.
     readers: Vec<u8>,
-    table: HashTable<GateId>,
+    /// Each gate with its hash, so that neither growing nor a miss need look at the gates.
+    table: HashTable<(u32, GateId)>,
     hasher: RandomState,
     scratch: Vec<Signal>,
 }
@@ -160,18 +161,25 @@ impl Circuit {
 
     /// The gate with exactly this threshold and these sorted inputs.
     pub(crate) fn find(&self, need: u32, inputs: &[Signal]) -> Option<GateId> {
-        let hash = self.hasher.hash_one((need, inputs));
-        self.table.find(hash, |&gate| key(&self.gates, &self.inputs, gate) == (need, inputs)).copied()
+        let hash = self.hasher.hash_one((need, inputs)) as u32;
+        let is_same =
+            |&(known, gate): &(u32, GateId)| known == hash && key(&self.gates, &self.inputs, gate) == (need, inputs);
+        self.table.find(spread(hash), is_same).map(|&(_, gate)| gate)
     }
 
     fn insert(&mut self, need: u32, list: &[Signal]) -> GateId {
         let gate = self.push(Gate::AtLeast { need, start: self.inputs.len() as u32, length: list.len() as u32 });
         self.inputs.extend(list);
         list.iter().for_each(|&input| self.note_reader(input));
-        let Self { gates, inputs, table, hasher, .. } = self;
-        table.insert_unique(hasher.hash_one((need, list)), gate, |&gate| hasher.hash_one(key(gates, inputs, gate)));
+        let hash = self.hasher.hash_one((need, list)) as u32;
+        self.table.insert_unique(spread(hash), (hash, gate), |&(hash, _)| spread(hash));
         gate
     }
+}
+
+/// The table reads both ends of a hash.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 #[inline]

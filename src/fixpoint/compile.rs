@@ -31,6 +31,7 @@ impl<'a> Program<'a> {
             ops: Vec::new(),
             memo_count: 0,
             shapes: Vec::new(),
+            guarantors: Vec::new(),
             matchers: Vec::new(),
         };
         let mut compiler = Compiler { program, known: HashMap::default(), uses_names: Vec::new() };
@@ -43,6 +44,7 @@ impl<'a> Program<'a> {
             compiler.program.shapes.push(test);
         }
         compiler.program.assign_memos();
+        compiler.program.find_guarantors(&compiler.uses_names);
         Ok(compiler.program)
     }
 }

@@ -8,6 +8,7 @@ use crate::graph::{Direction, Graph, NodeId, PredicateId, id_type};
 use crate::matcher::{Matcher, TermId};
 use crate::schema::value::ValueTest;
 use crate::schema::{Comparison, Instance, NameId, ShapeId, Strata};
+use foldhash::HashMap;
 use std::ops::Not;
 
 id_type!(OpId);
@@ -99,6 +100,8 @@ pub(crate) struct Program<'a> {
     pub(super) ops: Vec<(Op<'a>, Option<MemoId>)>,
     pub(super) memo_count: usize,
     pub(super) shapes: Vec<Test>,
+    /// By shape: a recursive name that cannot hold without it, if it uses no name itself.
+    pub(super) guarantors: Vec<Option<NameId>>,
     pub(super) matchers: Vec<Matcher<'a>>,
 }
 
@@ -118,6 +121,29 @@ impl<'a> Program<'a> {
 
     pub(crate) fn matcher(&self, matcher: MatcherId) -> &Matcher<'a> {
         &self.matchers[matcher.index()]
+    }
+
+    /// The tests that all hold exactly where this one does.
+    fn conjuncts<'p>(&'p self, test: &'p Test) -> &'p [Test] {
+        match &self.ops[test.op.index()].0 {
+            Op::AtLeast(need, operands) if !test.negated && *need == operands.len() => operands,
+            _ => std::slice::from_ref(test),
+        }
+    }
+
+    pub(super) fn find_guarantors(&mut self, uses_names: &[bool]) {
+        let mut guarantors: HashMap<Test, NameId> = HashMap::default();
+        for name in self.instance.schema.names().filter(|&name| self.strata.of(name).recursive) {
+            let body = self.body(name);
+            guarantors.extend(
+                self.conjuncts(&body).iter().filter(|test| !uses_names[test.op.index()]).map(|&test| (test, name)),
+            );
+        }
+        let guarantor = |shape: &Test| {
+            let mut each = self.conjuncts(shape).iter().map(|test| guarantors.get(test).copied());
+            each.next().filter(|&first| each.all(|other| other == first)).flatten()
+        };
+        self.guarantors = self.shapes.iter().map(guarantor).collect();
     }
 
     /// Gives a table to each operation that could be asked twice about one node and is worth it.

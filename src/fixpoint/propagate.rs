@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::matcher::{Bag, fitting};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// A network, with its wires indexed backward.
 #[derive(Debug)]
@@ -66,8 +66,8 @@ struct Extremes {
 /// What is decided so far in one network. A clone goes on independently.
 #[derive(Clone, Debug)]
 pub(crate) struct Bounds<'a> {
-    pub(super) program: Rc<Program<'a>>,
-    pub(super) wiring: Rc<Wiring>,
+    pub(super) program: Arc<Program<'a>>,
+    pub(super) wiring: Arc<Wiring>,
     pub(super) values: Values,
     /// For each gate, how many more true inputs make it true, and how many more false ones false.
     missing: Vec<[u32; 2]>,
@@ -80,7 +80,7 @@ pub(crate) struct Bounds<'a> {
 }
 
 impl<'a> Bounds<'a> {
-    pub(super) fn new(program: Rc<Program<'a>>, network: Network, cancel: &Cancel) -> Result<Self> {
+    pub(super) fn new(program: Arc<Program<'a>>, network: Network, cancel: &Cancel) -> Result<Self> {
         let missing = network.gates().map(|gate| match network.node(gate) {
             Node::AtLeast(need) => [need, network.inputs(gate).len() as u32 - need + 1],
             Node::Atom(_) => [1, 1],
@@ -97,7 +97,7 @@ impl<'a> Bounds<'a> {
             extremes: extremes.collect(),
             news: Vec::new(),
             stale: network.matchings.iter().map(|matching| matching.bag.open.len()).zip(0..).collect(),
-            wiring: Rc::new(Wiring::new(network)),
+            wiring: Arc::new(Wiring::new(network)),
             cancel: cancel.clone(),
         };
         bounds.decide(Signal::TRUE);
@@ -105,7 +105,7 @@ impl<'a> Bounds<'a> {
         Ok(bounds)
     }
 
-    pub(crate) fn program(&self) -> &Rc<Program<'a>> {
+    pub(crate) fn program(&self) -> &Arc<Program<'a>> {
         &self.program
     }
 
@@ -147,7 +147,7 @@ impl<'a> Bounds<'a> {
     }
 
     pub(super) fn propagate(&mut self) -> Result<()> {
-        let wiring = Rc::clone(&self.wiring);
+        let wiring = Arc::clone(&self.wiring);
         loop {
             while let Some(held) = self.news.pop() {
                 for &reader in wiring.readers(held.gate()) {

@@ -8,14 +8,14 @@ use crate::graph::NodeId;
 use crate::schema::{Pair, Selector};
 use crate::stack::deep;
 use foldhash::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
-type Selections = HashMap<Test, Rc<[NodeId]>>;
+type Selections = HashMap<Test, Arc<[NodeId]>>;
 
 impl<'a> Unfolder<'a> {
     /// Each pair once.
     pub(crate) fn targets(&mut self) -> Result<Vec<Pair>> {
-        let program = Rc::clone(&self.program);
+        let program = Arc::clone(&self.program);
         let (mut pairs, mut selections) = (program.instance.queried.clone(), Selections::default());
         for target in &program.instance.schema.targets {
             if let Selector::Shape(selector) = target.selector {
@@ -29,9 +29,9 @@ impl<'a> Unfolder<'a> {
     }
 
     /// The nodes that pass a test without names, sorted.
-    fn select(&mut self, program: &Program<'a>, test: Test, selections: &mut Selections) -> Result<Rc<[NodeId]>> {
+    fn select(&mut self, program: &Program<'a>, test: Test, selections: &mut Selections) -> Result<Arc<[NodeId]>> {
         if let Some(known) = selections.get(&test) {
-            return Ok(Rc::clone(known));
+            return Ok(Arc::clone(known));
         }
         let graph = program.graph();
         let mut select = |test| deep(|| self.select(program, test, selections));
@@ -49,7 +49,7 @@ impl<'a> Unfolder<'a> {
         };
         nodes.sort_unstable();
         nodes.dedup();
-        Ok(Rc::clone(selections.entry(test).or_insert(nodes.into())))
+        Ok(Arc::clone(selections.entry(test).or_insert(nodes.into())))
     }
 
     fn scan(&mut self, program: &Program<'a>, test: Test) -> Result<Vec<NodeId>> {

@@ -7,6 +7,7 @@ use super::automaton::{Automaton, Position};
 use super::memo::Memo;
 use super::network::{Network, Node};
 use super::program::{EdgeClass, Intake, MatcherId, MemoId, Op, Program, Test};
+use super::propagate::Wiring;
 use super::values::Values;
 use crate::circuit::{GateId, Signal};
 use crate::control::Cancel;
@@ -17,7 +18,7 @@ use crate::matcher::{Fits, OpenBag};
 use crate::schema::Pair;
 use crate::stack::deep;
 use foldhash::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// The most gates and wires in a network.
 const MAX_NETWORK_SIZE: usize = 200_000_000;
@@ -27,13 +28,15 @@ const PATIENCE: u32 = 4096;
 const STACK_STRIDE: u32 = 16;
 
 /// The results of an earlier unfolding, all of whose gates have a value.
+#[derive(Clone)]
 pub(super) struct Settled {
-    pub(super) memos: Rc<Vec<Memo>>,
-    pub(super) values: Values,
+    pub(super) wiring: Arc<Wiring>,
+    pub(super) memos: Arc<Vec<Memo>>,
+    pub(super) values: Arc<Values>,
 }
 
 pub(crate) struct Unfolder<'a> {
-    pub(super) program: Rc<Program<'a>>,
+    pub(super) program: Arc<Program<'a>>,
     pub(super) network: Network,
     pub(super) memos: Vec<Memo>,
     pub(super) settled: Option<Settled>,
@@ -48,7 +51,7 @@ pub(crate) struct Unfolder<'a> {
 }
 
 impl<'a> Unfolder<'a> {
-    pub(crate) fn new(program: Rc<Program<'a>>, cancel: &Cancel) -> Self {
+    pub(crate) fn new(program: Arc<Program<'a>>, cancel: &Cancel) -> Self {
         Self {
             memos: vec![Memo::default(); program.memo_count],
             program,
@@ -69,7 +72,7 @@ impl<'a> Unfolder<'a> {
     }
 
     pub(super) fn tests(&mut self, tests: impl IntoIterator<Item = (Test, NodeId)>) -> Result<Vec<Signal>> {
-        let program = Rc::clone(&self.program);
+        let program = Arc::clone(&self.program);
         let signals = tests.into_iter().map(|(test, node)| self.test(&program, test, node)).collect::<Result<_>>()?;
         self.define_atoms(&program)?;
         Ok(signals)

@@ -13,20 +13,20 @@ use super::unfold::{Settled, Unfolder};
 use crate::circuit::Signal;
 use crate::error::Result;
 use crate::graph::{Direction, NodeId};
-use crate::schema::{Pair, PathId, ShapeId};
+use crate::schema::{NameId, Pair, PathId, ShapeId};
 use foldhash::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// A network with its bounds, and the signal of everything that was unfolded to build it.
 pub(crate) struct Unfolded<'a> {
     pub(crate) bounds: Bounds<'a>,
-    memos: Rc<Vec<Memo>>,
+    memos: Arc<Vec<Memo>>,
 }
 
 impl<'a> Unfolder<'a> {
     /// Propagates from "everything undecided".
     pub(crate) fn finish(self) -> Result<Unfolded<'a>> {
-        Ok(Unfolded { bounds: Bounds::new(self.program, self.network, &self.cancel)?, memos: Rc::new(self.memos) })
+        Ok(Unfolded { bounds: Bounds::new(self.program, self.network, &self.cancel)?, memos: Arc::new(self.memos) })
     }
 }
 
@@ -36,24 +36,59 @@ impl<'a> Unfolded<'a> {
         let mut bounds = self.bounds.clone();
         bounds.complete(choices, greatest)?;
         let mut unfolder = Unfolder::new(bounds.program, &bounds.cancel);
-        unfolder.settled = Some(Settled { memos: Rc::clone(&self.memos), values: bounds.values });
-        Ok(Witness { unfolder, greatest: greatest.to_vec(), paths: HashMap::default() })
+        unfolder.settled =
+            Some(Settled { memos: Arc::clone(&self.memos), wiring: bounds.wiring, values: Arc::new(bounds.values) });
+        Ok(Witness {
+            program: Arc::clone(&unfolder.program),
+            unfolder,
+            greatest: greatest.to_vec(),
+            paths: HashMap::default(),
+        })
     }
 }
 
 pub(crate) struct Witness<'a> {
+    program: Arc<Program<'a>>,
     unfolder: Unfolder<'a>,
     greatest: Vec<bool>,
     paths: HashMap<PathId, Automaton>,
 }
 
 impl Witness<'_> {
+    /// The same assignment, for another thread.
+    pub(crate) fn fork(&self) -> Self {
+        let mut unfolder = Unfolder::new(Arc::clone(&self.program), &self.unfolder.cancel);
+        unfolder.settled = self.unfolder.settled.clone();
+        Self {
+            program: Arc::clone(&self.program),
+            unfolder,
+            greatest: self.greatest.clone(),
+            paths: HashMap::default(),
+        }
+    }
+
+    #[inline]
     pub(crate) fn holds(&mut self, shape: ShapeId, node: NodeId) -> Result<bool> {
-        let program = Rc::clone(&self.unfolder.program);
-        let mut signal = [self.unfolder.test(&program, program.shapes[shape.index()], node)?];
-        self.unfolder.define_atoms(&program)?;
-        self.settle(&mut signal)?;
+        if self.program.guarantors[shape.index()].is_some_and(|name| self.passed_local_tests(name, node)) {
+            return Ok(true);
+        }
+        let mut signal = [self.unfolder.test(&self.program, self.program.shapes[shape.index()], node)?];
+        if signal[0].constant().is_none() || self.unfolder.network.gate_count() > 1 {
+            self.unfolder.define_atoms(&self.program)?;
+            self.settle(&mut signal)?;
+        }
         Ok(signal == [Signal::TRUE])
+    }
+
+    /// Whether a recursive name was unfolded at the node, and the graph alone did not make it fail.
+    #[inline]
+    fn passed_local_tests(&self, name: NameId, node: NodeId) -> bool {
+        let memo = self.program.ops[Program::name(name).op.index()].1;
+        self.unfolder.settled.as_ref().zip(memo).is_some_and(|(settled, memo)| {
+            settled.memos[memo.index()]
+                .get(node)
+                .is_some_and(|atom| settled.wiring.network.inputs(atom.gate()) != [Signal::FALSE])
+        })
     }
 
     /// The distinct ends of a path, sorted by id.
@@ -83,7 +118,7 @@ impl Witness<'_> {
             return Ok(());
         }
         let mut bounds =
-            Bounds::new(Rc::clone(&unfolder.program), std::mem::take(&mut unfolder.network), &unfolder.cancel)?;
+            Bounds::new(Arc::clone(&unfolder.program), std::mem::take(&mut unfolder.network), &unfolder.cancel)?;
         bounds.complete(&Choices::default(), &self.greatest)?;
         let decided = |signal: Signal| Signal::from(bounds.values.of(signal) == Some(true));
         signals.iter_mut().for_each(|signal| *signal = decided(*signal));

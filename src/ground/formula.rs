@@ -13,7 +13,7 @@ use crate::fixpoint::{Bounds, Choices, MatcherId, Node, Program};
 use crate::graph::components::Condensation;
 use crate::matcher::{Derivation, OpenBag};
 use crate::schema::Pair;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// The most gates and wires in a circuit.
 const MAX_CIRCUIT_SIZE: usize = 100_000_000;
@@ -40,7 +40,7 @@ pub(crate) struct LazyMatch {
 
 #[derive(Debug)]
 pub(crate) struct Formula<'a> {
-    pub(crate) program: Rc<Program<'a>>,
+    pub(crate) program: Arc<Program<'a>>,
     pub(crate) circuit: Circuit,
     pub(crate) atoms: Vec<Atom>,
     pub(crate) lazy: Vec<LazyMatch>,
@@ -79,7 +79,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
     }
 
     pub(crate) fn ground(&mut self, part: &Part) -> Result<Formula<'a>> {
-        let program = Rc::clone(self.bounds.program());
+        let program = Arc::clone(self.bounds.program());
         let mut formula =
             Formula { program, circuit: Circuit::default(), atoms: Vec::new(), lazy: Vec::new(), learnt: Vec::new() };
         part.gates.iter().zip(0..).for_each(|(gate, place)| self.places[gate.index()] = place);

@@ -29,7 +29,7 @@ use crate::error::Result;
 use crate::sat::{Backend, Request, Solver};
 use foldhash::HashMap;
 use interval::Interval;
-use std::cell::RefCell;
+use std::sync::{Mutex, PoisonError};
 
 /// How many partial divisions are tried before the SAT solver is asked.
 const MAX_DIVISIONS: usize = 200;
@@ -40,19 +40,19 @@ pub(crate) struct Matcher<'s> {
     pub(crate) pattern: Pattern<'s>,
     buckets: Option<Vec<Bucket>>,
     /// Most nodes of a graph have one of a few bags.
-    remembered: RefCell<HashMap<Bag, bool>>,
+    remembered: Mutex<HashMap<Bag, bool>>,
 }
 
 impl<'s> Matcher<'s> {
     pub(crate) fn new(pattern: Pattern<'s>) -> Self {
-        Self { buckets: pattern.flat(), pattern, remembered: RefCell::default() }
+        Self { buckets: pattern.flat(), pattern, remembered: Mutex::default() }
     }
 
     pub(crate) fn matches(&self, bag: &Bag, cancel: &Cancel) -> Result<bool> {
         if bag.types().any(|(slots, _)| slots.is_empty()) {
             return Ok(false);
         }
-        if let Some(&known) = self.remembered.borrow().get(bag) {
+        if let Some(&known) = self.remembered.lock().unwrap_or_else(PoisonError::into_inner).get(bag) {
             return Ok(known);
         }
         let ambiguous = bag.types().any(|(slots, _)| slots.len() > 1);
@@ -64,7 +64,7 @@ impl<'s> Matcher<'s> {
             Some(matches) => matches,
             None => self.derive(bag, cancel)?.is_some(),
         };
-        let mut remembered = self.remembered.borrow_mut();
+        let mut remembered = self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
         if remembered.len() >= MAX_REMEMBERED {
             remembered.clear();
         }

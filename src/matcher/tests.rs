@@ -35,7 +35,7 @@ fn each_matcher(cases: u64, mut test: impl FnMut(&Matcher, &[TermId], &mut Rng))
 #[test]
 fn intervals_flow_and_sat_agree() {
     let (mut matched, mut by_flow) = (0, 0);
-    each_matcher(500, |matcher, slots, rng| {
+    each_matcher(700, |matcher, slots, rng| {
         let mut bag = Bag::default();
         for _ in 0..rng.below(4) {
             let kind: Vec<TermId> = slots.iter().copied().filter(|_| rng.chance(0.6)).collect();

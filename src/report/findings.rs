@@ -56,9 +56,9 @@ impl<'a> Finding<'a> {
     }
 
     /// The same for all findings that differ only in focus and value. `None` if this one has more of its own.
-    pub(super) fn kind(&self) -> Option<*const Constraint> {
+    pub(super) fn kind(&self) -> Option<usize> {
         let plain = self.predicate.is_none() && matches!(self.messages, Cow::Borrowed(_));
-        plain.then_some(self.constraint)
+        plain.then_some(std::ptr::from_ref(self.constraint).addr())
     }
 }
 

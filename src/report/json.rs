@@ -1,13 +1,16 @@
 //! The report as one JSON object, with a line for each failing pair.
 
-use super::findings::{Detail, Finding};
+use super::findings::{Detail, Examiner, Finding};
 use super::{Allowance, Report};
 use crate::error::Result;
-use crate::schema::outline::Constraint;
 use crate::schema::{Instance, NameId, Pair, Prefixes};
 use foldhash::HashMap;
+use rayon::prelude::*;
 use serde_json::json;
 use std::io::Write;
+
+/// How many violations one thread renders at a time.
+const BATCH: usize = 512;
 
 pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<()> {
     let (semantics, outcome) = (report.options.semantics, &report.outcome);
@@ -17,25 +20,74 @@ pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<
         write!(out, r#""note":{},"#, json!(caveat))?;
     }
     out.write_all(br#""violations":["#)?;
-    let mut writer = Entries::new(report.instance);
-    let (mut entry, mut allowed, mut separator) = (Vec::new(), Vec::new(), "\n");
-    for violation in 0..report.outcome.violations.len() {
-        let (pair, detail) = report.examine(violation)?;
-        if report.allows(&detail) {
-            allowed.extend(if allowed.is_empty() { "\n" } else { ",\n" }.bytes());
-            writer.push(pair, &detail, &mut allowed);
-        } else {
-            entry.clear();
-            entry.extend(std::mem::replace(&mut separator, ",\n").bytes());
-            writer.push(pair, &detail, &mut entry);
-            out.write_all(&entry)?;
-        }
-    }
+    let mut allowed = Vec::new();
+    let mut is_first = true;
+    each_batch(report, &mut |batch| {
+        allowed.extend(&batch.allowed);
+        let comma = usize::from(is_first).min(batch.counted.len());
+        is_first &= batch.counted.is_empty();
+        Ok(out.write_all(&batch.counted[comma..])?)
+    })?;
     if report.options.allowance != Allowance::Nothing {
         out.write_all(br#"],"allowed":["#)?;
-        out.write_all(&allowed)?;
+        out.write_all(allowed.get(1..).unwrap_or_default())?;
     }
     Ok(out.write_all(b"]}\n")?)
+}
+
+/// The entries of consecutive violations, each after a comma.
+#[derive(Default)]
+struct Batch {
+    counted: Vec<u8>,
+    allowed: Vec<u8>,
+}
+
+impl Batch {
+    fn clear(&mut self) {
+        self.counted.clear();
+        self.allowed.clear();
+    }
+
+    fn next_entry(&mut self, is_allowed: bool) -> &mut Vec<u8> {
+        let list = if is_allowed { &mut self.allowed } else { &mut self.counted };
+        list.extend(b",\n");
+        list
+    }
+}
+
+/// Renders the violations in order: on several threads if there are many and each can be examined alone.
+fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Result<()>) -> Result<()> {
+    let (instance, options, violations) = (report.instance, report.options, report.outcome.violations.len());
+    let independent =
+        report.outcome.has_one_witness() && !instance.schema.outlines.all.iter().any(|outline| outline.nests_itself);
+    if violations <= BATCH || !independent {
+        let (mut entries, mut batch) = (Entries::new(instance), Batch::default());
+        return (0..violations).try_for_each(|violation| {
+            let (pair, detail) = report.examine(violation)?;
+            batch.clear();
+            entries.push(pair, &detail, batch.next_entry(report.allows(&detail)));
+            emit(&batch)
+        });
+    }
+    let witness = report.outcome.witness(None)?;
+    let worker =
+        |_| (witness.fork(), Examiner::new(instance, &options.cancel), Entries::new(instance), Batch::default());
+    let mut workers: Vec<_> = (0..rayon::current_num_threads()).map(worker).collect();
+    let verdict = report.outcome.verdict;
+    for round in report.outcome.violations.chunks(workers.len() * BATCH) {
+        workers.par_iter_mut().zip(round.par_chunks(BATCH)).try_for_each(
+            |((witness, examiner, entries, batch), pairs)| {
+                batch.clear();
+                pairs.iter().try_for_each(|&pair| {
+                    let detail = examiner.examine(witness, pair)?;
+                    entries.push(pair, &detail, batch.next_entry(options.allows(verdict, &detail)));
+                    Result::<()>::Ok(())
+                })
+            },
+        )?;
+        workers[..round.len().div_ceil(BATCH)].iter().try_for_each(|(.., batch)| emit(batch))?;
+    }
+    Ok(())
 }
 
 /// Renders once whatever many entries share.
@@ -44,7 +96,7 @@ struct Entries<'a> {
     /// By name, up to the node.
     openings: Vec<String>,
     /// By [`Finding::kind`], from after the value.
-    endings: HashMap<*const Constraint, String>,
+    endings: HashMap<usize, String>,
 }
 
 impl<'a> Entries<'a> {

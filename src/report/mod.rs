@@ -43,6 +43,12 @@ pub(crate) struct Options {
     pub(crate) cancel: Cancel,
 }
 
+impl Options {
+    fn allows(&self, verdict: Verdict, detail: &Detail<'_>) -> bool {
+        verdict == Verdict::Conforms || self.allowance.covers(detail)
+    }
+}
+
 pub(crate) fn write(
     options: &Options,
     instance: &Instance<'_>,
@@ -76,7 +82,7 @@ impl<'r> Report<'r, '_> {
 
     /// Whether a failing pair leaves the verdict alone.
     fn allows(&self, detail: &Detail<'_>) -> bool {
-        self.outcome.verdict == Verdict::Conforms || self.options.allowance.covers(detail)
+        self.options.allows(self.outcome.verdict, detail)
     }
 
     fn method(&self) -> &'static str {

@@ -5,7 +5,6 @@
 use super::Report;
 use super::findings::Finding;
 use crate::error::Result;
-use crate::schema::outline::Constraint;
 use crate::schema::{Instance, Pair, Path, PathId, Prefixes, ShapeName};
 use crate::solve::Verdict;
 use crate::stack;
@@ -62,7 +61,7 @@ struct Results<'a> {
     instance: &'a Instance<'a>,
     prefixes: Prefixes,
     /// By [`Finding::kind`], from after the value.
-    endings: HashMap<*const Constraint, String>,
+    endings: HashMap<usize, String>,
 }
 
 impl Results<'_> {

@@ -69,13 +69,8 @@ impl Varisat {
         let paired = assumptions.iter().zip(self.translate(assumptions));
         paired.filter(|(_, theirs)| failed.contains(theirs)).map(|(ours, _)| *ours).collect()
     }
-}
 
-impl Engine for Varisat {
-    fn solve(&mut self, cnf: &Cnf, request: &Request<'_>) -> Result<Answer> {
-        if self.retired > MAX_RETIRED {
-            *self = Self::new(&self.cancel);
-        }
+    fn ask(&mut self, cnf: &Cnf, request: &Request<'_>) -> Result<Answer> {
         self.load(cnf);
         let mut assumptions = self.translate(request.assumptions);
         let switch = request.any_of.map(|clause| {
@@ -96,6 +91,25 @@ impl Engine for Varisat {
             self.solver.assume(&[]);
             self.solver.add_clause(&[!switch]);
             self.retired += 1;
+        }
+        Ok(answer)
+    }
+}
+
+impl Engine for Varisat {
+    fn solve(&mut self, cnf: &Cnf, request: &Request<'_>) -> Result<Answer> {
+        if self.retired > MAX_RETIRED {
+            *self = Self::new(&self.cancel);
+        }
+        let answer = self.ask(cnf, request)?;
+        // Analysing failed assumptions leaves stale marks on fixed variables, which can cut a later
+        // core short. So a core is tried out, and if it is none a solver without marks is asked.
+        if let Answer::Core(core) = &answer
+            && core.len() < request.assumptions.len()
+            && self.ask(cnf, &Request { assumptions: core, ..*request })?.into_model().is_some()
+        {
+            *self = Self::new(&self.cancel);
+            return self.ask(cnf, request);
         }
         Ok(answer)
     }

@@ -55,14 +55,21 @@ impl Prefixes {
 
     /// The IRI as a prefixed name that Turtle, ShExC and `.ssl` all read, or else in brackets.
     pub(crate) fn iri(&self, iri: &str) -> String {
+        let mut text = String::with_capacity(iri.len() + 2);
+        self.push_iri(iri, &mut text);
+        text
+    }
+
+    pub(crate) fn push_iri(&self, iri: &str, out: &mut String) {
         let plain = |local: &str| {
             !local.starts_with('-') && local.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-')
         };
-        self.iter()
+        let shortest = self
+            .iter()
             .filter_map(|(prefix, namespace)| Some((prefix, iri.strip_prefix(namespace)?)))
             .filter(|(prefix, local)| plain(local) && !prefix.contains('.'))
-            .min_by_key(|(_, local)| local.len())
-            .map_or_else(|| format!("<{iri}>"), |(prefix, local)| format!("{prefix}:{local}"))
+            .min_by_key(|(_, local)| local.len());
+        out.extend(shortest.map_or(["<", iri, ">"], |(prefix, local)| [prefix, ":", local]));
     }
 
     /// Shortens a term that is given in canonical N-Triples syntax.

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::fixpoint::{Bounds, Program, Unfolded, Unfolder};
 use crate::ground::{Grounder, Part};
 use crate::schema::{Instance, Pair, Polarity};
-use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Instant;
 
 /// Small components are searched together, up to about this many gates.
@@ -23,24 +23,24 @@ pub(crate) struct Grounding<'a> {
 }
 
 impl<'a> Grounding<'a> {
-    pub(crate) fn compile(instance: &'a Instance<'a>, stats: &mut Stats) -> Result<Rc<Program<'a>>> {
+    pub(crate) fn compile(instance: &'a Instance<'a>, stats: &mut Stats) -> Result<Arc<Program<'a>>> {
         let start = Instant::now();
         let program = Program::new(instance)?;
         stats.phase("compile", start);
-        Ok(Rc::new(program))
+        Ok(Arc::new(program))
     }
 
     /// With `supported`, it also has every pair that could leave no correct assignment. Only then is
     /// the rest of the catalogue sure to have a solution whatever this part does.
     pub(crate) fn new(
-        program: &Rc<Program<'a>>,
+        program: &Arc<Program<'a>>,
         pairs: &[Pair],
         supported: bool,
         settings: &Settings,
         stats: &mut Stats,
     ) -> Result<Self> {
         let (start, instance) = (Instant::now(), program.instance);
-        let mut unfolder = Unfolder::new(Rc::clone(program), &settings.cancel);
+        let mut unfolder = Unfolder::new(Arc::clone(program), &settings.cancel);
         let targets = unfolder.targets()?;
         let target_signals = unfolder.pairs(targets.iter().copied())?;
         let signals = unfolder.pairs(pairs.iter().copied())?;

@@ -74,6 +74,11 @@ pub(crate) struct Outcome<'a> {
 }
 
 impl<'a> Outcome<'a> {
+    /// Whether all violations fail in one assignment.
+    pub(crate) fn has_one_witness(&self) -> bool {
+        self.consistent && self.later.is_empty()
+    }
+
     /// A correct assignment in which this entry of `violations` fails. With `None`, the assignment
     /// that the semantics picks; under `cautious`, one that fails a target if any does.
     /// Fails if no correct assignment exists.

@@ -12,7 +12,7 @@ use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
 
 /// In bytes.
-const MAX_LENGTH: usize = 160;
+pub(super) const MAX_LENGTH: usize = 160;
 
 pub(crate) fn of_shape(schema: &Schema, shape: ShapeId) -> String {
     let mut excerpt = Excerpt { schema, out: String::new() };

@@ -7,14 +7,14 @@ pub(crate) mod excerpt;
 mod neighbourhood;
 
 use crate::error::Result;
-use crate::graph::{Direction, NodeId};
+use crate::graph::{Direction, NodeId, TermView};
 use crate::schema::{Instance, Pair, Path, PathId, Shape, ShapeId};
 use crate::solve::Witness;
 use crate::stack::deep;
 use foldhash::{HashMap, HashSet};
 use neighbourhood::Plan;
 use oxrdf::NamedNode;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// The most reasons for one pair.
 const MAX_REASONS: usize = 12;
@@ -25,8 +25,8 @@ const MAX_EXAMPLES: usize = 3;
 
 pub(super) struct Reasoner<'a> {
     instance: &'a Instance<'a>,
-    excerpts: HashMap<ShapeId, Rc<str>>,
-    plans: HashMap<ShapeId, Rc<Plan<'a>>>,
+    excerpts: HashMap<ShapeId, Arc<str>>,
+    plans: HashMap<ShapeId, Arc<Plan<'a>>>,
     /// The conjunctions that have been entered for this pair.
     entered: HashSet<ShapeId>,
     lines: Vec<String>,
@@ -141,13 +141,22 @@ impl<'a> Reasoner<'a> {
         if let Path::Predicate(iri) = &schema[step] { Some((direction, iri)) } else { None }
     }
 
-    fn excerpt(&mut self, shape: ShapeId) -> Rc<str> {
-        Rc::clone(self.excerpts.entry(shape).or_insert_with(|| excerpt::of_shape(self.instance.schema, shape).into()))
+    fn excerpt(&mut self, shape: ShapeId) -> Arc<str> {
+        Arc::clone(self.excerpts.entry(shape).or_insert_with(|| excerpt::of_shape(self.instance.schema, shape).into()))
     }
 
     /// An edge at the node, as in `:p :b` or `^:p :a`.
     fn triple(&self, direction: Direction, predicate: &str, end: NodeId) -> String {
         [&excerpt::of_step(self.instance.schema, direction, predicate), " ", &self.term(end)].concat()
+    }
+
+    fn push_term(&self, node: NodeId, out: &mut String) {
+        match self.instance.domain.view(node) {
+            TermView::Iri(iri) if iri.len() + 2 < excerpt::MAX_LENGTH => {
+                self.instance.schema.prefixes.push_iri(iri, out)
+            }
+            _ => out.push_str(&self.term(node)),
+        }
     }
 
     fn term(&self, node: NodeId) -> String {
@@ -160,10 +169,19 @@ impl<'a> Reasoner<'a> {
 
 /// The first few of `count` texts.
 fn examples(count: usize, texts: impl Iterator<Item = String>) -> String {
-    let shown = texts.take(MAX_EXAMPLES).reduce(|all, text| all + ", " + &text);
-    match shown {
-        None => "none".to_owned(),
-        Some(shown) if count > MAX_EXAMPLES => format!("{shown} and {} more", count - MAX_EXAMPLES),
-        Some(shown) => shown,
+    listed(count, texts, |text, all| all.push_str(&text))
+}
+
+/// The first few of `count` items, each as `show` appends it.
+fn listed<T>(count: usize, items: impl Iterator<Item = T>, show: impl Fn(T, &mut String)) -> String {
+    let mut all = String::with_capacity(256);
+    for (place, item) in items.take(MAX_EXAMPLES).enumerate() {
+        all.push_str(if place == 0 { "" } else { ", " });
+        show(item, &mut all);
+    }
+    match count {
+        0 => "none".to_owned(),
+        1..=MAX_EXAMPLES => all,
+        _ => format!("{all} and {} more", count - MAX_EXAMPLES),
     }
 }

@@ -4,7 +4,7 @@
 //! that too few edges fit, and one that too many edges need. With none of them, the fault lies
 //! among the constraints that share a predicate or stand in a group, and those are named together.
 
-use super::{Reasoner, examples, excerpt};
+use super::{Reasoner, examples, excerpt, listed};
 use crate::error::Result;
 use crate::graph::{Direction, NodeId, PredicateId};
 use crate::schema::{Instance, Shape, ShapeId, TripleExpr, TripleExprId};
@@ -12,7 +12,7 @@ use crate::solve::Witness;
 use foldhash::{HashMap, HashSet};
 use oxrdf::NamedNode;
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// What the expressions of one shape ask, worked out once.
 #[derive(Default)]
@@ -163,7 +163,7 @@ impl<'a> Plan<'a> {
 
 impl Reasoner<'_> {
     pub(super) fn mismatch(&mut self, witness: &mut Witness<'_>, shape: ShapeId, node: NodeId) -> Result<()> {
-        let plan = Rc::clone(self.plans.entry(shape).or_insert_with(|| Rc::new(Plan::new(self.instance, shape))));
+        let plan = Arc::clone(self.plans.entry(shape).or_insert_with(|| Arc::new(Plan::new(self.instance, shape))));
         let start = self.lines.len();
         for slot in &plan.slots {
             if !self.is_full() {
@@ -197,6 +197,13 @@ impl Reasoner<'_> {
         if ends.is_empty() && slot.constraints.iter().all(|constraint| constraint.usage.min == 0) {
             return Ok(());
         }
+        // The usual case by far, and worth settling without allocating.
+        if let ([Constraint { value, usage, .. }], &[end]) = (&slot.constraints[..], ends)
+            && (usage.min..=usage.max).contains(&1)
+            && witness.holds(*value, end)?
+        {
+            return Ok(());
+        }
         // For each constraint: how many edges fit it, and the edges that fit nothing else.
         let mut tallies = vec![(0, Vec::new()); slot.constraints.len()];
         let mut misfits = Vec::new();
@@ -214,8 +221,12 @@ impl Reasoner<'_> {
                 _ => {}
             }
         }
-        let triples =
-            |ends: &[NodeId]| examples(ends.len(), ends.iter().map(|&end| [&slot.step, " ", &self.term(end)].concat()));
+        let triples = |ends: &[NodeId]| {
+            listed(ends.len(), ends.iter(), |&end, text| {
+                text.extend([&slot.step, " "]);
+                self.push_term(end, text);
+            })
+        };
         let mut lines = Vec::new();
         if !misfits.is_empty() {
             let verb = if slot.constraints.len() == 1 {
@@ -223,7 +234,7 @@ impl Reasoner<'_> {
             } else {
                 ": the value must satisfy one of "
             };
-            lines.push([&triples(&misfits), verb, &slot.expectation].concat());
+            lines.push(triples(&misfits) + verb + &slot.expectation);
         }
         for (Constraint { usage, text, .. }, (fitting, needy)) in slot.constraints.iter().zip(tallies) {
             // Mending the misfits of a sole constraint may well mend its count.
