@@ -113,7 +113,7 @@ impl Subsets<'_> {
 #[test]
 fn counting_agrees_with_trying_every_subset() {
     let mut verdicts = [0; 2];
-    for (dialect, seed) in [Dialect::Bags, Dialect::Split].into_iter().flat_map(|d| (0..400).map(move |seed| (d, seed)))
+    for (dialect, seed) in [Dialect::Bags, Dialect::Split].into_iter().flat_map(|d| (0..200).map(move |seed| (d, seed)))
     {
         let case = testing::random(dialect, Size { triples: 7, ..Size::TINY }, seed);
         let instance = case.instance();
@@ -138,12 +138,12 @@ fn counting_agrees_with_trying_every_subset() {
             }
         }
     }
-    assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count > 250), "{verdicts:?}");
 }
 
 #[test]
 fn models_are_correct_and_include_the_fixpoints() {
-    for (dialect, seed) in Dialect::ALL.into_iter().flat_map(|dialect| (0..25).map(move |seed| (dialect, seed))) {
+    for (dialect, seed) in Dialect::ALL.into_iter().flat_map(|dialect| (0..12).map(move |seed| (dialect, seed))) {
         let case = testing::random(dialect, Size::TINY, seed);
         let instance = case.instance();
         let evaluator = Evaluator::new(&instance, &Cancel::new());

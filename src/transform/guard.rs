@@ -27,7 +27,7 @@ impl Catalogue<'_> {
     fn solve(&mut self, names: &[(Formula, EntryId)], cycle: &HashSet<Formula>) -> Result<()> {
         let start = if self.semantics == Semantics::Gfp { Formula::TRUE } else { Formula::FALSE };
         let mut values: HashMap<Formula, Formula> = names.iter().map(|&(reference, _)| (reference, start)).collect();
-        for _ in names {
+        for _ in 0..names.len().min(self.read_early(names, cycle) + 1) {
             let mut changed = false;
             for &(reference, entry) in names {
                 let value = self.substitute(self[entry].body, cycle, &values, &mut HashMap::default());
@@ -40,6 +40,23 @@ impl Catalogue<'_> {
         }
         names.iter().for_each(|(reference, entry)| self[*entry].body = values[reference]);
         Ok(())
+    }
+
+    /// How many names a round reads before it has set them. They alone carry anything to the next
+    /// round, so they settle within that many rounds, and the others in one more.
+    fn read_early(&self, names: &[(Formula, EntryId)], cycle: &HashSet<Formula>) -> usize {
+        let (mut seen, mut count) = (HashSet::default(), 0);
+        for &(reference, entry) in names {
+            let mut pending = vec![self[entry].body];
+            while let Some(formula) = pending.pop() {
+                if cycle.contains(&formula) && seen.insert(formula) {
+                    count += usize::from(self.referent(formula).is_some());
+                    pending.extend(self.formulas.operands(formula));
+                }
+            }
+            seen.insert(reference);
+        }
+        count
     }
 
     fn substitute(

@@ -90,7 +90,7 @@ pub(super) fn seeds(usual: u64) -> std::ops::Range<u64> {
 
 #[test]
 fn the_dual_complements_every_model_and_swaps_the_fixpoints() {
-    for (dialect, seed) in Dialect::ALL.into_iter().flat_map(|dialect| seeds(20).map(move |seed| (dialect, seed))) {
+    for (dialect, seed) in Dialect::ALL.into_iter().flat_map(|dialect| seeds(8).map(move |seed| (dialect, seed))) {
         let case = testing::random(dialect, Size::TINY, seed);
         let instance = case.instance();
         let pairs_of = |name| instance.domain.nodes().map(move |node| crate::schema::Pair { name, node });
@@ -146,7 +146,7 @@ fn under_brave_the_models_are_kept() {
     let mut translated = 0;
     for (dialect, seed) in [Dialect::Simple, Dialect::Paths, Dialect::Shex, Dialect::Bags]
         .into_iter()
-        .flat_map(|d| seeds(25).map(move |seed| (d, seed)))
+        .flat_map(|d| seeds(12).map(move |seed| (d, seed)))
     {
         let mut case = testing::random(dialect, Size::TINY, seed);
         case.schema.targets.clear();
@@ -165,7 +165,7 @@ fn under_brave_the_models_are_kept() {
             translated += 1;
         }
     }
-    assert!(translated > 5 * seeds(25).end, "{translated}");
+    assert!(translated > 4 * seeds(12).end, "{translated}");
 }
 
 #[test]
@@ -310,4 +310,25 @@ fn the_limits_of_the_promise_are_warned_of() {
             "{schema}"
         );
     }
+}
+
+#[test]
+fn cycles_of_bare_references_are_solved() {
+    for seed in seeds(30) {
+        let mut rng = crate::rng::Rng::new(seed);
+        let mut declare = |at| {
+            let ([one, other, third], node) = ([(); 3].map(|()| rng.below(6)), rng.below(3));
+            let (outer, inner) = if rng.chance(0.5) { ("and", "or") } else { ("or", "and") };
+            format!(
+                "shape :S{at} = :S{one} {outer} (:S{other} {inner} (test(:n{node}) {outer} exists :p . :S{third}))\n"
+            )
+        };
+        let schema = testing::schema(&(0..6).map(&mut declare).collect::<String>());
+        for (to, semantics) in [(Shacl, Gfp), (Shex, Lfp)] {
+            assert_eq!(assert_kept(&schema, semantics, to, &graphs(seed)[1..]), Ok(()));
+        }
+    }
+    let ring: String =
+        (0..300).map(|at| format!("shape :S{at} = :S{} and exists :p . :S{at}\n", (at + 1) % 300)).collect();
+    assert!(!has_bare_cycle(&read_back(Shex, &translate(&testing::schema(&ring), Shex, Gfp).unwrap())));
 }

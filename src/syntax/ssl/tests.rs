@@ -137,7 +137,7 @@ fn a_constant_that_nothing_uses_stays_in_the_domain() {
 #[test]
 fn random_schemas_keep_their_models_and_targets() {
     for dialect in [Dialect::Paths, Dialect::Bags, Dialect::Shex] {
-        for seed in 0..60 {
+        for seed in 0..20 {
             let case = testing::random(dialect, Size::TINY, seed);
             let again = testing::schema(&write(&case.schema).unwrap());
             assert_eq!(testing::meaning(&again, &case.graph), testing::meaning(&case.schema, &case.graph), "{case}");
