@@ -4,7 +4,8 @@
 //! often as the group, the branches of a choice as often in sum, and the body of a repetition within
 //! its bounds for each use. A leaf takes one edge at each use. So the bag matches exactly when its
 //! edges can go to leaves that they fit, in numbers for which such uses exist. The search keeps a
-//! range for each leaf's number and halves it. Where no choice or group is ambiguous, it never halves.
+//! range for each operator's number and halves one: that of an open choice if it can, else that of a leaf.
+//! Where no choice or group is ambiguous, it never halves.
 
 use super::Evaluator;
 use super::transport::{Range, transport};
@@ -151,39 +152,82 @@ impl Tree {
         let takes = |at: usize, fits| matches!(&self.0[at], Operator::Leaf(atoms) if overlap(fits, atoms));
         let takers = |fits| (0..self.0.len()).filter(|&at| takes(at, fits)).collect::<Vec<_>>();
         let supplies: Vec<(u64, Vec<usize>)> = edges.iter().map(|&(fits, count)| (count, takers(fits))).collect();
-        let mut widest = vec![Range::exactly(0); self.0.len()];
-        for (count, takers) in &supplies {
-            for &leaf in takers {
-                widest[leaf].low += if takers.len() == 1 { *count } else { 0 };
-                widest[leaf].high += count;
-            }
-        }
-        let mut pending = vec![widest];
+        let mut offered = vec![0; self.0.len()];
+        supplies.iter().for_each(|(count, takers)| takers.iter().for_each(|&leaf| offered[leaf] += count));
+        let mut pending = vec![self.ranges(|leaf| Range { low: 0, high: offered[leaf] })];
         while let Some(mut uses) = pending.pop() {
             evaluator.cancel.check()?;
-            if !self.admits(&mut uses) {
+            if !self.propagate(&supplies, &mut uses) {
                 continue;
             }
-            self.narrow(&mut uses);
             let demands: Vec<Range> =
                 (0..uses.len()).map(|at| if self.is_leaf(at) { uses[at] } else { Range::exactly(0) }).collect();
             let Some(loads) = transport(&supplies, &demands) else { continue };
-            if self.admits(&mut loads.into_iter().map(Range::exactly).collect::<Vec<_>>()) {
+            if self.admits(&mut self.ranges(|leaf| Range::exactly(loads[leaf]))) {
                 return Ok(true);
             }
             let Some(leaf) = self.undecided_leaf(&uses) else { continue };
-            for half in uses[leaf].halves() {
-                uses[leaf] = half;
+            let open = self.pressing_option(&supplies, &offered, &uses).unwrap_or(leaf);
+            for half in uses[open].halves() {
+                uses[open] = half;
                 pending.push(uses.clone());
             }
         }
         Ok(false)
     }
 
-    /// From the ranges of the leaves, sets the range of every operator, and says whether the root can be used once.
+    /// The given range for each leaf, and the widest for every other operator.
+    fn ranges(&self, leaf: impl Fn(usize) -> Range) -> Vec<Range> {
+        (0..self.0.len())
+            .map(|at| if self.is_leaf(at) { leaf(at) } else { Range { low: 0, high: UNBOUNDED } })
+            .collect()
+    }
+
+    /// Narrows the ranges, again while edges that only one leaf can still take raise its number. False if one is empty.
+    fn propagate(&self, supplies: &[(u64, Vec<usize>)], uses: &mut [Range]) -> bool {
+        while self.admits(uses) {
+            self.narrow(uses);
+            let mut forced = vec![0; uses.len()];
+            for (count, takers) in supplies {
+                let mut live = takers.iter().filter(|&&leaf| uses[leaf].high > 0);
+                if let (Some(&only), None) = (live.next(), live.next()) {
+                    forced[only] += count;
+                }
+            }
+            if uses.iter().zip(&forced).all(|(range, &forced)| forced <= range.low) {
+                return true;
+            }
+            uses.iter_mut().zip(forced).for_each(|(range, forced)| range.low = range.low.max(forced));
+        }
+        false
+    }
+
+    /// An open option of a choice that is made once, above a taker of the edges that have the fewest left.
+    fn pressing_option(&self, supplies: &[(u64, Vec<usize>)], offered: &[u64], uses: &[Range]) -> Option<usize> {
+        let mut above = vec![None; self.0.len()];
+        for (at, operator) in self.0.iter().enumerate().rev() {
+            let (operands, is_made_once) = match operator {
+                Operator::Leaf(_) => continue,
+                Operator::Group(parts) => (&parts[..], false),
+                Operator::Choice(parts) => (&parts[..], uses[at].low == 1 && uses[at].high == 1),
+                Operator::Repeat(body, _) => (std::slice::from_ref(body), false),
+            };
+            for &operand in operands {
+                above[operand] = above[at].or((is_made_once && uses[operand].width() > 0).then_some(operand));
+            }
+        }
+        let takes_all = |&leaf: &usize| self.is_free(leaf, uses) && uses[leaf].high == offered[leaf];
+        let pressing = supplies.iter().filter(|(_, takers)| !takers.iter().any(takes_all)).filter_map(|(_, takers)| {
+            let live = takers.iter().filter(|&&leaf| uses[leaf].high > 0);
+            Some((live.clone().count(), live.filter(|&&leaf| uses[leaf].width() > 0).find_map(|&leaf| above[leaf])?))
+        });
+        pressing.min().map(|(_, option)| option)
+    }
+
+    /// From the ranges of the leaves, cuts the range of every operator, and says whether the root can be used once.
     fn admits(&self, uses: &mut [Range]) -> bool {
         for (at, operator) in self.0.iter().enumerate() {
-            uses[at] = match operator {
+            let possible = match operator {
                 Operator::Leaf(_) => uses[at],
                 Operator::Group(parts) => {
                     parts.iter().fold(Range { low: 0, high: UNBOUNDED }, |all, &part| all.meet(uses[part]))
@@ -194,6 +238,7 @@ impl Tree {
                 }),
                 Operator::Repeat(body, bounds) => repetitions(uses[*body], *bounds),
             };
+            uses[at] = uses[at].meet(possible);
             if uses[at].is_empty() {
                 return false;
             }
@@ -227,10 +272,14 @@ impl Tree {
         }
     }
 
+    /// Whether a leaf is repeated a known number of times, so that its own number matters to no other leaf.
+    fn is_free(&self, leaf: usize, uses: &[Range]) -> bool {
+        matches!(self.0[leaf + 1], Operator::Repeat(..)) && uses[leaf + 1].width() == 0
+    }
+
     /// The leaf with the widest range, among those whose number can matter to another leaf.
     fn undecided_leaf(&self, uses: &[Range]) -> Option<usize> {
-        let is_free = |leaf: usize| matches!(self.0[leaf + 1], Operator::Repeat(..)) && uses[leaf + 1].width() == 0;
-        let open = (0..uses.len()).filter(|&at| self.is_leaf(at) && uses[at].width() > 0 && !is_free(at));
+        let open = (0..uses.len()).filter(|&at| self.is_leaf(at) && uses[at].width() > 0 && !self.is_free(at, uses));
         open.max_by_key(|&leaf| uses[leaf].width())
     }
 }

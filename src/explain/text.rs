@@ -19,7 +19,7 @@ pub(crate) fn text(instance: &Instance<'_>, explanation: &Explanation, shown: us
     match (&explanation.conflict, explanation.kind) {
         (Some(conflict), _) if explanation.chains.is_empty() => page.conflict(conflict),
         (Some(_), _) => {
-            page.paragraph("A target above fails in every correct assignment: it is a minimal conflict alone.")
+            page.paragraph("Each target above fails in every correct assignment, so it is a minimal conflict alone.")
         }
         (None, Kind::Witness) => page.assignment(witness_title(explanation.semantics)),
         (None, Kind::CounterExample) => page.assignment("The counter-example, a correct assignment in which:"),

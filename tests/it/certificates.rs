@@ -98,3 +98,19 @@ fn a_long_chain_is_certified_under_every_semantics() {
         assert!(folder.run(&format!("verify {INPUTS}")).exits(0).stdout.contains("violates"));
     }
 }
+
+/// Matching is NP-hard here, so the plain matcher must search sensibly.
+#[test]
+fn the_hardness_reductions_are_certified() {
+    let folder = Folder::new();
+    for (family, semantics) in [
+        ("lexmax --variables 12", "gfp"),
+        ("qbf --universal 8 --existential 8 --clauses 40", "brave"),
+        ("qbf --universal 12 --existential 8 --clauses 16", "brave"),
+    ] {
+        folder.run(&format!("generate {family} -o .")).exits(0);
+        let inputs = "-s schema.ssl -d data.nt --certificate proof";
+        assert!(folder.run(&format!("validate {inputs} --semantics {semantics} --quiet")).status <= 1, "{family}");
+        folder.run(&format!("verify {inputs}")).exits(0);
+    }
+}
