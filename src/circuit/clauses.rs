@@ -138,9 +138,7 @@ impl Clauses {
             let Some((lit, signal)) = self.promised.pop() else { return };
             let guard = Guard::new(&[!lit]);
             match circuit.gate(signal.gate()) {
-                Gate::True => self.pending.push((guard, signal)),
-                Gate::Variable { if_false, .. } if signal.is_negated() => self.pending.push((guard, if_false)),
-                Gate::Variable { if_true, .. } => self.pending.push((guard, if_true)),
+                Gate::True | Gate::Variable { .. } => self.pending.push((guard, circuit.condition(signal))),
                 Gate::AtLeast { .. } => self.write_gate(circuit, guard, signal),
             }
         }

@@ -85,6 +85,15 @@ impl Circuit {
         key(&self.gates, &self.inputs, gate).1
     }
 
+    /// What must hold for a variable, with this sign, to hold. For any other signal, that signal.
+    pub(crate) fn condition(&self, signal: Signal) -> Signal {
+        match self.gate(signal.gate()) {
+            Gate::Variable { if_false, .. } if signal.is_negated() => if_false,
+            Gate::Variable { if_true, .. } => if_true,
+            Gate::True | Gate::AtLeast { .. } => signal,
+        }
+    }
+
     /// The value of every gate, given those of the variables.
     pub(crate) fn evaluate(&self, variable: impl Fn(Signal) -> bool) -> Vec<bool> {
         let mut values: Vec<bool> = Vec::with_capacity(self.gates.len());

@@ -65,11 +65,14 @@ impl Network {
         &self.inputs[self.starts[gate.index()] as usize..self.starts[gate.index() + 1] as usize]
     }
 
+    /// The pair of a gate that is an atom.
+    #[inline]
+    pub(crate) fn pair(&self, gate: GateId) -> Option<Pair> {
+        if let Node::Atom(pair) = self.node(gate) { Some(pair) } else { None }
+    }
+
     pub(crate) fn atoms(&self) -> impl Iterator<Item = (GateId, Pair)> + '_ {
-        self.gates().filter_map(|gate| match self.node(gate) {
-            Node::Atom(pair) => Some((gate, pair)),
-            _ => None,
-        })
+        self.gates().filter_map(|gate| Some((gate, self.pair(gate)?)))
     }
 
     fn push(&mut self, node: Node, inputs: impl IntoIterator<Item = Signal>) -> Signal {

@@ -5,8 +5,7 @@
 //! definitions are, one to one, the correct assignments of the part.
 
 use super::Part;
-use super::lazy::Learnt;
-use crate::circuit::{Circuit, Clauses, GateId, Signal};
+use crate::circuit::{Circuit, Clauses, Gate, GateId, Signal};
 use crate::control::Cancel;
 use crate::error::{Error, Result};
 use crate::fixpoint::{Bounds, Choices, MatcherId, Node, Program};
@@ -43,8 +42,11 @@ pub(crate) struct Formula<'a> {
     pub(crate) program: Arc<Program<'a>>,
     pub(crate) circuit: Circuit,
     pub(crate) atoms: Vec<Atom>,
+    /// The pairs that were merged into a variable, with their signals. Those of `atoms` are among them.
+    pub(super) aliases: Vec<(Pair, Signal)>,
     pub(crate) lazy: Vec<LazyMatch>,
-    pub(crate) learnt: Vec<Learnt>,
+    /// What refinement has found to hold in every correct assignment.
+    pub(super) lemmas: Vec<Signal>,
 }
 
 /// Grounds the parts of one network, and remembers what became of each gate.
@@ -80,8 +82,14 @@ impl<'b, 'a> Grounder<'b, 'a> {
 
     pub(crate) fn ground(&mut self, part: &Part) -> Result<Formula<'a>> {
         let program = Arc::clone(self.bounds.program());
-        let mut formula =
-            Formula { program, circuit: Circuit::default(), atoms: Vec::new(), lazy: Vec::new(), learnt: Vec::new() };
+        let mut formula = Formula {
+            program,
+            circuit: Circuit::default(),
+            atoms: Vec::new(),
+            aliases: Vec::new(),
+            lazy: Vec::new(),
+            lemmas: Vec::new(),
+        };
         part.gates.iter().zip(0..).for_each(|(gate, place)| self.places[gate.index()] = place);
         let components = Condensation::new(part.gates.len(), |place| {
             self.open_inputs(part.gates[place]).map(|input| self.places[input.gate().index()] as usize)
@@ -130,6 +138,12 @@ impl<'b, 'a> Grounder<'b, 'a> {
                     self.ground_match(formula, matching.matcher, matching.bag.map(|condition| self.signal(condition)))?
                 }
             };
+        }
+        if formula.atoms.len() > first_new {
+            let pairs = gates.iter().filter_map(|&gate| Some((network.pair(gate)?, self.signal(gate.into()))));
+            formula.aliases.extend(
+                pairs.filter(|(_, signal)| matches!(formula.circuit.gate(signal.gate()), Gate::Variable { .. })),
+            );
         }
         for atom in &formula.atoms[first_new..] {
             formula.circuit.define(atom.variable, self.signal(network.inputs(atom.gate)[0]));
@@ -202,7 +216,7 @@ impl Formula<'_> {
         for signal in atoms.chain(matches).chain(self.lazy.iter().flat_map(|lazy| lazy.bag.conditions())) {
             clauses.define(&mut self.circuit, signal);
         }
-        self.learnt.iter().for_each(|learnt| clauses.assert(&mut self.circuit, learnt.signal));
+        self.lemmas.iter().for_each(|&lemma| clauses.assert(&mut self.circuit, lemma));
         clauses
     }
 

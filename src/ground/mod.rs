@@ -1,9 +1,12 @@
 //! The undecided pairs as a shared circuit.
 
 mod formula;
+mod kinship;
 mod lazy;
 mod parts;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use formula::{Formula, Grounder};
 pub(crate) use parts::Part;

@@ -3,71 +3,118 @@
 //! Swapping two names swaps their variables node by node. That is a symmetry if it takes every
 //! gate to a gate, every definition to the matching definition, and the asserted signals to
 //! themselves. The test is made on the circuit, in which the order of operands, helper names and
-//! the schema's language have left no trace.
+//! the schema's language have left no trace. Candidates are only guesses, so the test alone must be right.
 
 use super::Formula;
+use super::kinship::{Column, Kinship};
 use crate::circuit::{Gate, GateId, Signal};
-use crate::graph::NodeId;
 use crate::schema::NameId;
+use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 use std::collections::BTreeMap;
 
-/// The search gives up once its failed tests have cost this many passes over the circuit.
+/// The search gives up after this many failed tests, each of which is a pass over the circuit.
 const MAX_FAILED_TESTS: usize = 200;
 
-/// The variables of one name, by node.
-type Column = Vec<(NodeId, Signal)>;
+/// Lists of variables, of one length, that can be permuted at will.
+pub(crate) type Class = Vec<Vec<Signal>>;
 
 impl Formula<'_> {
-    /// Classes of columns, such that any permutation of a class is a symmetry.
-    pub(crate) fn interchangeable(&self, asserted: &[Signal]) -> Vec<Vec<Vec<Signal>>> {
-        let mut columns: BTreeMap<NameId, Column> = BTreeMap::new();
-        for atom in &self.atoms {
-            columns.entry(atom.pair.name).or_default().push((atom.pair.node, atom.variable));
+    /// No variable occurs twice in the result.
+    pub(crate) fn interchangeable(&self, asserted: &[Signal]) -> Vec<Class> {
+        let columns = self.columns();
+        let mut finder = Finder {
+            formula: self,
+            asserted: asserted.iter().copied().collect(),
+            used: FixedBitSet::with_capacity(self.circuit.gate_count()),
+            classes: Vec::new(),
+            failures: 0,
+        };
+        let variables = |names: &[usize]| -> Vec<Signal> {
+            names.iter().flat_map(|&name| &columns[name]).map(|&(_, variable)| variable).collect()
+        };
+        if columns.len() < 2 {
+            return Vec::new();
         }
-        let mut by_nodes: BTreeMap<Vec<NodeId>, Vec<Vec<Signal>>> = BTreeMap::new();
-        for mut column in columns.into_values() {
-            column.sort_unstable();
-            let (nodes, variables) = column.into_iter().unzip();
-            by_nodes.entry(nodes).or_default().push(variables);
+        let kinship = Kinship::new(&self.circuit, &columns, asserted);
+        for family in &kinship.families {
+            finder.classify(family.iter().map(|&name| variables(&[name])).collect());
         }
-        let test = Swap { formula: self, asserted: asserted.iter().copied().collect() };
-        let (mut found, mut failures) = (Vec::new(), 0);
-        for candidates in by_nodes.into_values() {
-            let mut classes: Vec<Vec<Vec<Signal>>> = Vec::new();
-            for column in candidates {
-                let home = classes.iter_mut().find(|class| {
-                    let symmetric = failures < MAX_FAILED_TESTS && test.is_symmetry(&class[0], &column);
-                    failures += usize::from(!symmetric);
-                    symmetric
-                });
-                match home {
-                    Some(class) => class.push(column),
-                    None if failures < MAX_FAILED_TESTS => classes.push(vec![column]),
-                    None => {}
-                }
+        // Names that cannot be swapped alone may still be swapped together with others.
+        for family in &kinship.families {
+            if finder.failures < MAX_FAILED_TESTS && family.iter().all(|&name| finder.is_unused(&variables(&[name]))) {
+                finder.classify(kinship.companies(family).iter().map(|names| variables(names)).collect());
             }
-            found.extend(classes.into_iter().filter(|class| class.len() > 1));
         }
-        found
+        finder.classes
+    }
+
+    /// For each name, the variables that its atoms are equal to.
+    fn columns(&self) -> Vec<Column> {
+        let mut columns: BTreeMap<NameId, Column> = BTreeMap::new();
+        for &(pair, signal) in &self.aliases {
+            columns.entry(pair.name).or_default().push((pair.node, signal));
+        }
+        for column in columns.values_mut() {
+            let mut seen = HashSet::default();
+            column.sort_unstable();
+            column.retain(|(_, signal)| seen.insert(signal.gate()));
+        }
+        columns.into_values().collect()
     }
 }
 
-struct Swap<'f, 'a> {
+struct Finder<'f, 'a> {
     formula: &'f Formula<'a>,
     asserted: HashSet<Signal>,
+    /// The variables of `classes`.
+    used: FixedBitSet,
+    classes: Vec<Class>,
+    failures: usize,
 }
 
-impl Swap<'_, '_> {
+impl Finder<'_, '_> {
+    fn is_unused(&self, variables: &[Signal]) -> bool {
+        variables.iter().all(|variable| !self.used.contains(variable.gate().index()))
+    }
+
+    /// Swaps of the first member with each other one generate all permutations of a class.
+    fn classify(&mut self, mut candidates: Vec<Vec<Signal>>) {
+        while candidates.len() > 1 && self.failures < MAX_FAILED_TESTS {
+            let (mut class, mut used) = (vec![candidates.remove(0)], self.used.clone());
+            if !claim(&mut used, &class[0]) {
+                continue;
+            }
+            for candidate in std::mem::take(&mut candidates) {
+                let mut more = used.clone();
+                let fits = self.failures < MAX_FAILED_TESTS
+                    && candidate.len() == class[0].len()
+                    && claim(&mut more, &candidate);
+                if fits && self.is_symmetry(&class[0], &candidate) {
+                    class.push(candidate);
+                    used = more;
+                } else {
+                    self.failures += 1;
+                    candidates.push(candidate);
+                }
+            }
+            if class.len() > 1 {
+                self.used = used;
+                self.classes.push(class);
+            }
+        }
+    }
+
     fn is_symmetry(&self, one: &[Signal], other: &[Signal]) -> bool {
         let circuit = &self.formula.circuit;
         // `None` for a gate whose image is not in the circuit, which is no harm if nothing needs that gate.
-        let mut images: Vec<Option<GateId>> = (0..circuit.gate_count()).map(|gate| Some(GateId::new(gate))).collect();
-        for (one, other) in one.iter().zip(other) {
-            images.swap(one.gate().index(), other.gate().index());
+        let mut images: Vec<Option<Signal>> =
+            (0..circuit.gate_count()).map(|gate| Some(GateId::new(gate).into())).collect();
+        for (from, to) in one.iter().zip(other).chain(other.iter().zip(one)) {
+            images[from.gate().index()] = Some(to.negated_if(from.is_negated()));
         }
-        let image = |images: &[Option<GateId>], signal: Signal| {
-            images[signal.gate().index()].map(|gate| Signal::from(gate).negated_if(signal.is_negated()))
+        let image = |images: &[Option<Signal>], signal: Signal| {
+            images[signal.gate().index()].map(|it| it.negated_if(signal.is_negated()))
         };
         let mut mapped = Vec::new();
         for gate in (0..circuit.gate_count()).map(GateId::new) {
@@ -77,17 +124,19 @@ impl Swap<'_, '_> {
             mapped.extend(inputs.iter().map_while(|&input| image(&images, input)));
             if mapped != inputs {
                 mapped.sort_unstable();
-                images[gate.index()] = circuit.find(need, &mapped).filter(|_| mapped.len() == inputs.len());
+                images[gate.index()] =
+                    circuit.find(need, &mapped).filter(|_| mapped.len() == inputs.len()).map(Signal::from);
             }
         }
-        let definition = |variable: Signal| match circuit.gate(variable.gate()) {
-            Gate::Variable { if_true, .. } => Some(if_true),
-            _ => None,
-        };
         self.asserted.iter().all(|&signal| image(&images, signal).is_some_and(|it| self.asserted.contains(&it)))
             && self.formula.atoms.iter().all(|atom| {
-                definition(atom.variable).and_then(|it| image(&images, it))
-                    == image(&images, atom.variable).and_then(definition)
+                image(&images, circuit.condition(atom.variable))
+                    == image(&images, atom.variable).map(|it| circuit.condition(it))
             })
     }
+}
+
+/// Marks the variables as used, and says whether each was free.
+fn claim(used: &mut FixedBitSet, variables: &[Signal]) -> bool {
+    variables.iter().all(|variable| !used.put(variable.gate().index()))
 }

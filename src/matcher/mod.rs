@@ -19,7 +19,6 @@ mod tests;
 
 pub(crate) use bag::{Bag, Fits, OpenBag, fitting};
 pub(crate) use derivation::Derivation;
-pub(crate) use lemma::Lemma;
 pub(crate) use neighbourhood::Neighbourhood;
 pub(crate) use pattern::{Bucket, Class, Pattern, TermId};
 

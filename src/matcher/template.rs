@@ -45,9 +45,8 @@ impl<'a, 's> Template<'a, 's> {
         Self { circuit, pattern, groups, offers, buckets: Vec::new(), conditions: Vec::new() }
     }
 
-    /// `None` if `uses` is not how often a match could use each term, or if too many buckets compete.
+    /// `uses` says how often the known match uses each term. `None` if there are restrictions, or too many buckets compete.
     pub(super) fn condition(mut self, uses: &[u64]) -> Option<Signal> {
-        (uses.len() == self.pattern.terms.len()).then_some(())?;
         let (mut pending, mut choices) = (vec![(self.pattern.root()?, 1_u64)], Vec::new());
         while let Some((term, times)) = pending.pop() {
             let scaled = |bounds: Cardinality| Cardinality {
@@ -62,19 +61,13 @@ impl<'a, 's> Template<'a, 's> {
                 }
                 (None, Term::EachOf(members)) => pending.extend(members.iter().map(|&member| (member, times))),
                 (None, Term::OneOf(options)) => {
-                    let total = options.iter().try_fold(0_u64, |total, option| total.checked_add(recorded(option).1));
-                    (total == Some(times)).then_some(())?;
                     let taken = options.iter().find(|option| times == 1 && recorded(option).1 == 1);
                     match taken.and_then(|&taken| self.choice(taken, options)) {
                         Some(choice) => choices.push(choice),
                         None => pending.extend(options.iter().map(recorded)),
                     }
                 }
-                (None, Term::Repeat(operand, bounds)) => {
-                    let (rounds, bounds) = (recorded(operand).1, scaled(*bounds));
-                    (bounds.min <= rounds && bounds.max.is_none_or(|max| rounds <= max)).then_some(())?;
-                    pending.push(recorded(operand));
-                }
+                (None, Term::Repeat(operand, _)) => pending.push(recorded(operand)),
                 (None, Term::Slot(..)) => return None,
             }
         }

@@ -75,12 +75,9 @@ fn circuits_are_exact_and_lemmas_are_sound() {
             let holds = truth(&circuit, bits);
             assert_eq!(holds(exact), expected[bits], "{matcher:?} {bag:?}");
             let learnt = matcher.learn(&mut circuit, &bag, holds, &cancel).unwrap();
-            assert_eq!(learnt.as_ref().map(|&(_, sure)| truth(&circuit, bits)(sure)), expected[bits].then_some(true));
-            let invented = Lemma::Uses(matcher.pattern.terms.iter().map(|_| rng.below(3) as u64).collect());
-            let invented = matcher.sufficient(&mut circuit, &bag, &invented, &cancel).unwrap();
-            for sure in learnt.map(|(_, sure)| sure).into_iter().chain(invented) {
-                assert!((0..8).all(|other| expected[other] || !truth(&circuit, other)(sure)), "{matcher:?} {bag:?}");
-            }
+            assert_eq!(learnt.map(|sure| truth(&circuit, bits)(sure)), expected[bits].then_some(true));
+            let is_sound = |sure| (0..8).all(|other| expected[other] || !truth(&circuit, other)(sure));
+            assert!(learnt.is_none_or(is_sound), "{matcher:?} {bag:?}");
         }
     });
 }

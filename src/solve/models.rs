@@ -50,7 +50,7 @@ impl Search<'_, '_> {
         if visit(&first)?.is_break() || self.formula.atoms.is_empty() {
             return Ok(());
         }
-        self.require(required)?;
+        self.require(required);
         let atoms: Vec<Signal> = self.formula.atoms.iter().map(|atom| atom.variable).collect();
         let opposite =
             |found: &Found| -> Vec<Signal> { atoms.iter().map(|&atom| atom.negated_if(found.holds(atom))).collect() };
@@ -60,7 +60,7 @@ impl Search<'_, '_> {
         while let Some((inherited, own, changes)) = regions.pop() {
             assumptions.truncate(inherited);
             assumptions.extend(own);
-            let Some(found) = self.next(&assumptions, Some(&changes))? else { continue };
+            let Some(found) = self.find(&assumptions, &changes, false)? else { continue };
             if visit(&found)?.is_break() {
                 break;
             }

@@ -31,6 +31,7 @@ pub(crate) struct Search<'s, 'a> {
     stats: &'s mut Stats,
     /// Whether every atom is defined in both directions.
     exact: bool,
+    required: Vec<Signal>,
     incremental: Option<(Clauses, Solver)>,
 }
 
@@ -47,7 +48,7 @@ impl<'s, 'a> Search<'s, 'a> {
         stats.phase("ground", start);
         stats.size("undecided pairs", formula.atoms.len());
         stats.size("circuit gates", formula.circuit.gate_count() - 1);
-        Ok(Self { formula, settings, stats, exact, incremental: None })
+        Ok(Self { formula, settings, stats, exact, required: Vec::new(), incremental: None })
     }
 
     /// The clauses that say that these signals hold.
@@ -118,56 +119,37 @@ impl<'s, 'a> Search<'s, 'a> {
         classes.collect()
     }
 
-    /// Runs `ask` on the incremental solver, which keeps what it learns from one question to the next.
-    fn incrementally<T>(&mut self, ask: impl FnOnce(&mut Self, &mut Clauses, &mut Solver) -> Result<T>) -> Result<T> {
+    /// From now on [`Self::find`] only finds assignments in which these signals hold.
+    pub(crate) fn require(&mut self, signals: &[Signal]) {
+        (self.required, self.incremental) = (signals.to_vec(), None);
+    }
+
+    /// Asks the incremental solver, which keeps what it learns from one question to the next. `None` if it gives up.
+    fn attempt(&mut self, all: &[Signal], any_of: &[Signal], lean: bool) -> Result<Option<Option<Found>>> {
         let (mut clauses, mut solver) = match self.incremental.take() {
             Some(state) => state,
-            None => (self.clauses(&[]), self.solver()?),
+            None => (self.clauses(&self.required.clone()), self.solver()?),
         };
-        let answer = ask(self, &mut clauses, &mut solver);
+        let mut lits = |signals: &[Signal]| -> Vec<Lit> {
+            signals.iter().map(|&it| clauses.support(&mut self.formula.circuit, it)).collect()
+        };
+        let (assumptions, any_of) = (lits(all), lits(any_of));
+        let preferred = if lean { &any_of[..] } else { &[] };
+        let request = Request { assumptions: &assumptions, any_of: Some(&any_of), preferred, budget: Some(PATIENCE) };
+        let found = match self.solve(&mut clauses, &mut solver, &request)? {
+            Answer::Model(model) => Some(Some(self.found(&clauses, &model))),
+            Answer::Core(_) => Some(None),
+            Answer::Undecided => None,
+        };
         self.incremental = Some((clauses, solver));
-        answer
+        Ok(found)
     }
 
-    /// From now on the incremental solver only finds assignments in which these signals hold.
-    pub(crate) fn require(&mut self, signals: &[Signal]) -> Result<()> {
-        self.incremental = Some((self.clauses(signals), self.solver()?));
-        Ok(())
-    }
-
-    /// The incremental answer to the question of [`Self::decide`], or `None` past the budget. It leans to make all of `any_of` hold.
-    fn attempt(
-        &mut self,
-        all: &[Signal],
-        any_of: Option<&[Signal]>,
-        lean: bool,
-        budget: Option<u32>,
-    ) -> Result<Option<Option<Found>>> {
-        self.incrementally(|search, clauses, solver| {
-            let mut lits = |signals: &[Signal]| -> Vec<Lit> {
-                signals.iter().map(|&it| clauses.support(&mut search.formula.circuit, it)).collect()
-            };
-            let (assumptions, any_of) = (lits(all), any_of.map(&mut lits));
-            let preferred = any_of.as_deref().filter(|_| lean).unwrap_or_default();
-            let request = Request { assumptions: &assumptions, any_of: any_of.as_deref(), preferred, budget };
-            Ok(match search.solve(clauses, solver, &request)? {
-                Answer::Model(model) => Some(Some(search.found(clauses, &model))),
-                Answer::Core(_) => Some(None),
-                Answer::Undecided => None,
-            })
-        })
-    }
-
-    /// One more assignment, on the incremental solver alone.
-    pub(crate) fn next(&mut self, all: &[Signal], any_of: Option<&[Signal]>) -> Result<Option<Found>> {
-        Ok(self.attempt(all, any_of, false, None)?.flatten())
-    }
-
-    /// An assignment in which `all` hold, and one of `any_of`: if it comes cheaply, many of them.
-    pub(crate) fn improve(&mut self, all: &[Signal], any_of: &[Signal]) -> Result<Option<Found>> {
-        match self.attempt(all, Some(any_of), true, Some(PATIENCE))? {
+    /// An assignment in which `all` hold, and one of `any_of`: with `lean`, as many of them as come cheaply.
+    pub(crate) fn find(&mut self, all: &[Signal], any_of: &[Signal], lean: bool) -> Result<Option<Found>> {
+        match self.attempt(all, any_of, lean)? {
             Some(found) => Ok(found),
-            None => self.decide(all, Some(any_of)),
+            None => self.decide(&[&self.required, all].concat(), Some(any_of)),
         }
     }
 
@@ -183,7 +165,7 @@ impl<'s, 'a> Search<'s, 'a> {
             let mut wanted: Vec<Signal> = open.iter().map(|&at| candidates[at]).collect();
             wanted.sort_unstable();
             wanted.dedup();
-            let Some(found) = self.improve(&[], &wanted)? else { break };
+            let Some(found) = self.find(&[], &wanted, true)? else { break };
             let possible;
             (possible, open) = open.into_iter().partition(|&at| found.holds(candidates[at]));
             report(found.choices, possible);
@@ -205,7 +187,7 @@ impl<'s, 'a> Search<'s, 'a> {
         // Not all can hold, so a last failing goal needs no further proof.
         while failing.iter().any(|&at| goals[at] != goals[failing[0]]) {
             let wanted: Vec<Signal> = failing.iter().map(|&at| goals[at]).collect();
-            let Some(found) = self.improve(&held, &wanted)? else { break };
+            let Some(found) = self.find(&held, &wanted, true)? else { break };
             held.extend(wanted.into_iter().filter(|&goal| found.holds(goal)));
             failing.retain(|&at| !found.holds(goals[at]));
             best = Some(found);
