@@ -4,6 +4,7 @@ mod consequences;
 mod count;
 mod encode;
 mod grounding;
+mod maximise;
 mod models;
 mod options;
 mod search;

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::fixpoint::Choices;
 use crate::ground::{Formula, Grounder, Part};
 use crate::sat::{self, Answer, Lit, Request, Solver};
+use foldhash::HashSet;
 use std::time::Instant;
 
 /// After this many conflicts the incremental solver hands a question over to [`Search::decide`].
@@ -23,6 +24,13 @@ impl Found {
     pub(crate) fn holds(&self, signal: Signal) -> bool {
         self.values[signal.gate().index()] != signal.is_negated()
     }
+}
+
+pub(super) enum Attempt {
+    Found(Found),
+    /// Already these of the signals cannot all hold.
+    Core(Vec<Signal>),
+    GaveUp,
 }
 
 pub(crate) struct Search<'s, 'a> {
@@ -119,37 +127,74 @@ impl<'s, 'a> Search<'s, 'a> {
         classes.collect()
     }
 
-    /// From now on [`Self::find`] only finds assignments in which these signals hold.
+    /// From now on the incremental solver and [`Self::find`] only find assignments in which these signals hold.
     pub(crate) fn require(&mut self, signals: &[Signal]) {
-        (self.required, self.incremental) = (signals.to_vec(), None);
+        self.required.extend(signals);
+        if let Some((clauses, _)) = &mut self.incremental {
+            for &signal in signals {
+                let lit = clauses.support(&mut self.formula.circuit, signal);
+                clauses.cnf.add([lit]);
+            }
+        }
     }
 
-    /// Asks the incremental solver, which keeps what it learns from one question to the next. `None` if it gives up.
-    fn attempt(&mut self, all: &[Signal], any_of: &[Signal], lean: bool) -> Result<Option<Option<Found>>> {
-        let (mut clauses, mut solver) = match self.incremental.take() {
-            Some(state) => state,
-            None => (self.clauses(&self.required.clone()), self.solver()?),
-        };
-        let mut lits = |signals: &[Signal]| -> Vec<Lit> {
-            signals.iter().map(|&it| clauses.support(&mut self.formula.circuit, it)).collect()
-        };
-        let (assumptions, any_of) = (lits(all), lits(any_of));
-        let preferred = if lean { &any_of[..] } else { &[] };
-        let request = Request { assumptions: &assumptions, any_of: Some(&any_of), preferred, budget: Some(PATIENCE) };
-        let found = match self.solve(&mut clauses, &mut solver, &request)? {
-            Answer::Model(model) => Some(Some(self.found(&clauses, &model))),
-            Answer::Core(_) => Some(None),
-            Answer::Undecided => None,
+    fn take_incremental(&mut self) -> Result<(Clauses, Solver)> {
+        match self.incremental.take() {
+            Some(state) => Ok(state),
+            None => Ok((self.clauses(&self.required.clone()), self.solver()?)),
+        }
+    }
+
+    fn support(&mut self, clauses: &mut Clauses, signals: &[Signal]) -> Vec<Lit> {
+        signals.iter().map(|&signal| clauses.support(&mut self.formula.circuit, signal)).collect()
+    }
+
+    /// Makes what the incremental solver finds reliable for these signals, whatever it is asked.
+    pub(super) fn watch(&mut self, signals: &[Signal]) -> Result<()> {
+        let (mut clauses, solver) = self.take_incremental()?;
+        self.support(&mut clauses, signals);
+        self.incremental = Some((clauses, solver));
+        Ok(())
+    }
+
+    /// Asks the incremental solver, which keeps what it learns from one question to the next.
+    pub(super) fn attempt(
+        &mut self,
+        all: &[Signal],
+        any_of: Option<&[Signal]>,
+        lean: bool,
+        conflicts: u32,
+    ) -> Result<Attempt> {
+        let (mut clauses, mut solver) = self.take_incremental()?;
+        let assumptions = self.support(&mut clauses, all);
+        let any_of = any_of.map(|signals| self.support(&mut clauses, signals));
+        let preferred = any_of.as_deref().filter(|_| lean).unwrap_or_default();
+        let request =
+            Request { assumptions: &assumptions, any_of: any_of.as_deref(), preferred, budget: Some(conflicts) };
+        let attempt = match self.solve(&mut clauses, &mut solver, &request)? {
+            Answer::Model(model) => Attempt::Found(self.found(&clauses, &model)),
+            Answer::Core(core) => {
+                let core = HashSet::from_iter(core);
+                Attempt::Core(
+                    all.iter()
+                        .zip(&assumptions)
+                        .filter(|(_, lit)| core.contains(lit))
+                        .map(|(&signal, _)| signal)
+                        .collect(),
+                )
+            }
+            Answer::Undecided => Attempt::GaveUp,
         };
         self.incremental = Some((clauses, solver));
-        Ok(found)
+        Ok(attempt)
     }
 
     /// An assignment in which `all` hold, and one of `any_of`: with `lean`, as many of them as come cheaply.
     pub(crate) fn find(&mut self, all: &[Signal], any_of: &[Signal], lean: bool) -> Result<Option<Found>> {
-        match self.attempt(all, any_of, lean)? {
-            Some(found) => Ok(found),
-            None => self.decide(&[&self.required, all].concat(), Some(any_of)),
+        match self.attempt(all, Some(any_of), lean, PATIENCE)? {
+            Attempt::Found(found) => Ok(Some(found)),
+            Attempt::Core(_) => Ok(None),
+            Attempt::GaveUp => self.decide(&[&self.required, all].concat(), Some(any_of)),
         }
     }
 
@@ -175,26 +220,5 @@ impl<'s, 'a> Search<'s, 'a> {
             report(found.choices, Vec::new());
         }
         Ok(true)
-    }
-
-    /// A correct assignment whose set of goals that hold is maximal, and the places of the others.
-    pub(crate) fn maximise(&mut self, goals: &[Signal]) -> Result<Option<(Choices, Vec<usize>)>> {
-        if let Some(found) = self.decide(goals, None)? {
-            return Ok(Some((found.choices, Vec::new())));
-        }
-        let (mut held, mut failing): (Vec<Signal>, Vec<usize>) = (Vec::new(), (0..goals.len()).collect());
-        let mut best = None;
-        // Not all can hold, so a last failing goal needs no further proof.
-        while failing.iter().any(|&at| goals[at] != goals[failing[0]]) {
-            let wanted: Vec<Signal> = failing.iter().map(|&at| goals[at]).collect();
-            let Some(found) = self.find(&held, &wanted, true)? else { break };
-            held.extend(wanted.into_iter().filter(|&goal| found.holds(goal)));
-            failing.retain(|&at| !found.holds(goals[at]));
-            best = Some(found);
-        }
-        if best.is_none() && !goals.is_empty() {
-            best = self.decide(&[], None)?;
-        }
-        Ok(best.map(|found| (found.choices, failing)))
     }
 }

@@ -5,7 +5,7 @@ use crate::check::{Assignment, Evaluator};
 use crate::control::Cancel;
 use crate::sat::{Request, Solver};
 use crate::schema::{Instance, Pair};
-use crate::testing::{Case, Dialect, Size, random, random_stratified};
+use crate::testing::{self, Case, Dialect, Size, random, random_stratified};
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
@@ -175,6 +175,33 @@ fn check_encodings(case: &Case, instance: &Instance, plain: &Evaluator, all: &[A
     for (query, conforming) in [(Query::Brave, true), (Query::Cautious, false)] {
         let satisfiable = solver().solve(&encoded(query).cnf, &Request::default()).unwrap().into_model().is_some();
         assert_eq!(satisfiable, found.iter().any(|model| failing(plain, model).is_empty() == conforming), "{case}");
+    }
+}
+
+/// Too many targets for brute force, so each violation is tried on top of the targets that hold.
+#[test]
+fn many_competing_targets_fail_minimally() {
+    let catalogue =
+        "shape A = A shape B = B shape Ok = (A or B) and not (A and exists :p . A) and not (B and exists :p . B)\n";
+    for seed in cases(6) {
+        let mut rng = crate::rng::Rng::new(seed);
+        let graph = testing::graph(
+            &(0..45).map(|_| format!(":n{} :p :n{} .\n", rng.below(30), rng.below(30))).collect::<String>(),
+        );
+        let failing = |targets: &[String]| {
+            let schema = testing::schema(
+                &targets.iter().fold(catalogue.to_owned(), |text, node| format!("{text}target Ok on test({node})\n")),
+            );
+            let instance = Instance::new(&schema, &graph, &Cancel::new()).unwrap();
+            let outcome = validate(&instance, Semantics::Brave, &settings(seed), &mut Stats::default()).unwrap();
+            outcome.violations.iter().map(|pair| instance.domain.text(pair.node).to_owned()).collect::<Vec<_>>()
+        };
+        let mut held: Vec<String> =
+            (0..graph.node_count()).map(|node| graph.text(crate::graph::NodeId::new(node)).to_owned()).collect();
+        let violations = failing(&held);
+        held.retain(|node| !violations.contains(node));
+        assert!(!violations.is_empty() && failing(&held).is_empty(), "seed {seed}");
+        assert!(violations.into_iter().all(|node| !failing(&[&held[..], &[node]].concat()).is_empty()), "seed {seed}");
     }
 }
 

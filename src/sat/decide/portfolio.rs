@@ -150,7 +150,7 @@ impl Portfolio<'_> {
             lanes.push(learning(&self.narrowest)?);
         }
         lanes.extend(self.tree.iter().map(|tree| Lane::Tree(tree, if seeks_model { 0.5 } else { 0.0 })));
-        if thread == 1 && (lanes.is_empty() || Solver::KEEPS_BUDGETS && self.plain.is_some()) {
+        if thread == 1 && (!self.strategy.local_search || Solver::KEEPS_BUDGETS && self.plain.is_some()) {
             lanes.push(learning(self.plain.as_ref().unwrap_or(&self.narrowest))?);
         }
         Ok(lanes)

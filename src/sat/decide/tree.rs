@@ -8,7 +8,7 @@ use super::problem::{Problem, code};
 use super::propagator::Propagator;
 use crate::control::Cancel;
 use crate::sat::Lit;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// One variable in so many is tried at each node.
 const CANDIDATE_RATIO: usize = 7;
@@ -16,26 +16,48 @@ const MIN_CANDIDATES: usize = 10;
 /// What a forced literal adds to the tightening, where a new binary clause adds about 1.
 const FORCED_WEIGHT: f32 = 0.1;
 
-/// The problem at a node, and the literals fixed on the way there.
-struct Node {
-    problem: Problem,
-    fixed: Vec<Lit>,
-    parent: Option<Arc<Node>>,
-}
+/// The literals of all open branches together. A tree that grows deeper than this allows is given up.
+const MAX_STORED: usize = 10_000_000;
 
 struct Branch {
-    problem: Arc<Node>,
+    /// What is left under the literals that were fixed on the way here.
+    problem: Problem,
+    fixed: Vec<Lit>,
     /// Of the whole tree.
     share: f64,
+}
+
+impl Branch {
+    fn size(&self) -> usize {
+        self.problem.size() + self.fixed.len()
+    }
 }
 
 #[derive(Default)]
 struct Frontier {
     open: Vec<Branch>,
-    /// Branches that some thread is expanding.
+    stored: usize,
+    /// Branches that are neither open nor closed: being expanded, or given up.
     taken: usize,
     closed: f64,
     work: u64,
+}
+
+impl Frontier {
+    fn push(&mut self, branch: Branch) {
+        self.stored += branch.size();
+        self.open.push(branch);
+    }
+
+    fn take(&mut self) -> Option<Branch> {
+        if self.stored > MAX_STORED {
+            self.taken += self.open.drain(..).count();
+        }
+        let branch = self.open.pop()?;
+        self.stored -= branch.size();
+        self.taken += 1;
+        Some(branch)
+    }
 }
 
 pub(super) struct Tree(Mutex<Frontier>);
@@ -44,13 +66,14 @@ enum Expansion {
     Closed,
     Model(Vec<bool>),
     /// The likelier one last.
-    Split([Node; 2]),
+    Split([Branch; 2]),
 }
 
 impl Tree {
     pub(super) fn new(problem: Problem) -> Self {
-        let root = Branch { problem: Arc::new(Node { problem, fixed: Vec::new(), parent: None }), share: 1.0 };
-        Self(Mutex::new(Frontier { open: vec![root], ..Frontier::default() }))
+        let mut frontier = Frontier::default();
+        frontier.push(Branch { problem, fixed: Vec::new(), share: 1.0 });
+        Self(Mutex::new(frontier))
     }
 
     fn frontier(&self) -> MutexGuard<'_, Frontier> {
@@ -60,7 +83,7 @@ impl Tree {
     /// A guess at the work that is still to do.
     pub(super) fn remaining(&self) -> f64 {
         let frontier = self.frontier();
-        frontier.work as f64 * (1.0 - frontier.closed) / frontier.closed.max(f64::MIN_POSITIVE)
+        (frontier.work + 1) as f64 * (1.0 - frontier.closed) / frontier.closed
     }
 
     /// Does about so much work. Gives the answer, a model or none, if that is enough.
@@ -68,22 +91,17 @@ impl Tree {
         let mut propagator = Propagator::default();
         while propagator.work < work && !cancel.is_cancelled() {
             let mut frontier = self.frontier();
-            let Some(Branch { problem, share }) = frontier.open.pop() else {
-                return (frontier.taken == 0).then_some(None);
-            };
-            frontier.taken += 1;
+            let Some(branch) = frontier.take() else { return (frontier.taken == 0).then_some(None) };
             drop(frontier);
             let before = propagator.work;
-            let expansion = expand(&mut propagator, &problem);
+            let expansion = expand(&mut propagator, &branch);
             let mut frontier = self.frontier();
             frontier.work += propagator.work - before;
             match expansion {
                 // The branch stays taken, so that no other thread finds the tree exhausted.
                 Expansion::Model(model) => return Some(Some(model)),
-                Expansion::Closed => frontier.closed += share,
-                Expansion::Split(nodes) => {
-                    frontier.open.extend(nodes.map(|node| Branch { problem: Arc::new(node), share: share / 2.0 }))
-                }
+                Expansion::Closed => frontier.closed += branch.share,
+                Expansion::Split(branches) => branches.into_iter().for_each(|branch| frontier.push(branch)),
             }
             frontier.taken -= 1;
         }
@@ -91,15 +109,14 @@ impl Tree {
     }
 }
 
-fn expand(propagator: &mut Propagator, node: &Arc<Node>) -> Expansion {
-    let problem = &node.problem;
+fn expand(propagator: &mut Propagator, branch: &Branch) -> Expansion {
+    let problem = &branch.problem;
     if !propagator.load(problem) {
         return Expansion::Closed;
     }
     if problem.len() == 0 {
         let mut model = vec![false; problem.variables];
-        let path = std::iter::successors(Some(node), |node| node.parent.as_ref());
-        path.flat_map(|node| &node.fixed).for_each(|lit| model[lit.vidx()] = lit.is_pos());
+        branch.fixed.iter().for_each(|lit| model[lit.vidx()] = lit.is_pos());
         return Expansion::Model(model);
     }
     propagator.weigh();
@@ -112,9 +129,9 @@ fn expand(propagator: &mut Propagator, node: &Arc<Node>) -> Expansion {
         if !consistent {
             rest.add_clause([]);
         }
-        let fixed = propagator.trail.clone();
+        let fixed = [&branch.fixed[..], &propagator.trail].concat();
         propagator.undo(level);
-        Node { problem: rest, fixed, parent: Some(Arc::clone(node)) }
+        Branch { problem: rest, fixed, share: branch.share / 2.0 }
     };
     Expansion::Split([child(best), child(!best)])
 }
