@@ -50,6 +50,8 @@ impl Program<'_> {
             Comparison::LessOrEqual => Ordering::Equal,
         };
         let domain = &self.instance.domain;
+        let least = value::least(objects, |object| domain.view(object));
+        let objects = least.as_ref().map_or(objects, std::slice::from_ref);
         for &end in ends {
             cancel.check()?;
             let end = domain.view(end);

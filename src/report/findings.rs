@@ -254,6 +254,9 @@ impl<'a> Examiner<'a> {
                     let order = value::compare(&domain.view(value), &domain.view(object));
                     order.is_some_and(|order| order.is_lt() || order.is_eq() && comparison == Comparison::LessOrEqual)
                 };
+                if let Some(least) = value::least(objects, |object| domain.view(object)) {
+                    values.retain(|&value| !below(value, least));
+                }
                 let pairs = values.iter().flat_map(|&value| objects.iter().map(move |&object| (value, object)));
                 pairs.filter(|&(value, object)| !below(value, object)).map(|(value, _)| value).collect()
             }

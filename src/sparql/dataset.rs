@@ -1,12 +1,13 @@
 //! The store as the evaluator sees it: the data is the default graph, and the shapes are the one named graph.
 
 use super::Query;
+use super::exactness::LastRead;
 use super::prebinding::{ITSELF, argument_of};
 use crate::control::Cancel;
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, IdTriple, NodeId, PredicateId};
 use oxrdf::{NamedNode, Term};
-use spareval::{InternalQuad, QueryableDataset};
+use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 use std::iter;
 use std::rc::Rc;
 
@@ -15,6 +16,7 @@ pub(super) struct Dataset<'a> {
     pub(super) data: &'a Graph,
     pub(super) shapes: Option<&'a Graph>,
     pub(super) arguments: &'a [Term],
+    pub(super) last_read: &'a LastRead,
     pub(super) cancel: &'a Cancel,
 }
 
@@ -142,5 +144,11 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
 
     fn externalize_term(&self, key: Key) -> Result<Term> {
         Ok(self.term(&key))
+    }
+
+    fn externalize_expression_term(&self, key: Key) -> Result<ExpressionTerm> {
+        let term = self.term(&key);
+        self.last_read.replace(Some(term.clone()));
+        Ok(term.into())
     }
 }

@@ -4,6 +4,8 @@
 
 mod constraint;
 mod dataset;
+mod exactness;
+mod matching;
 mod prebinding;
 mod probing;
 mod query;

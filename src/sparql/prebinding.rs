@@ -6,6 +6,7 @@
 //! is done once for all values, and a value may be a blank node.
 
 use super::probing::{self, Known};
+use super::{exactness, matching};
 use crate::error::{Error, Result};
 use oxrdf::{NamedNode, Variable};
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
@@ -203,6 +204,8 @@ impl Prebinder<'_> {
             In(one, list) => list.iter_mut().chain([one.as_mut()]).collect(),
             Coalesce(list) | FunctionCall(_, list) => list.iter_mut().collect(),
         };
-        operands.into_iter().try_for_each(|operand| self.expression(operand, sight))
+        operands.into_iter().try_for_each(|operand| self.expression(operand, sight))?;
+        exactness::rewrite(expression);
+        matching::rewrite(expression)
     }
 }

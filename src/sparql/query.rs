@@ -1,13 +1,15 @@
 //! A query that is parsed and checked once, and then run with many values of its pre-bound variables.
 
 use super::dataset::Dataset;
+use super::exactness::LastRead;
+use super::matching::with_regex;
 use super::prebinding::Prebinder;
 use crate::control::Cancel;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::schema::Prefixes;
 use oxrdf::{Term, Variable};
-use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution};
+use spareval::{QueryEvaluationError, QueryResults, QuerySolution};
 use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
 use std::ops::ControlFlow;
@@ -106,9 +108,15 @@ impl Query {
         cancel: &Cancel,
         read: impl FnOnce(QueryResults<'_>) -> Result<T>,
     ) -> Result<T> {
-        let dataset = Dataset { data: graph, shapes: self.shapes.as_deref(), arguments, cancel };
+        let last_read = &LastRead::default();
+        let dataset = Dataset { data: graph, shapes: self.shapes.as_deref(), arguments, last_read, cancel };
         let answer = stacker::maybe_grow(self.stack, self.stack, || {
-            read(QueryEvaluator::new().prepare(&self.algebra).execute(dataset).map_err(|error| failure(&error))?)
+            read(
+                with_regex(last_read.evaluator())
+                    .prepare(&self.algebra)
+                    .execute(dataset)
+                    .map_err(|error| failure(&error))?,
+            )
         });
         // The evaluator takes an error inside EXISTS for an answer.
         cancel.check().and(answer)

@@ -53,6 +53,8 @@ fn an_ill_formed_shape_is_an_error_that_names_it() {
         ("sh:node 1", "takes shapes"),
         ("sh:class 'C'", "takes an IRI"),
         ("sh:sparql [ sh:select 'SELECT' ]", "does not parse"),
+        ("sh:sparql [ sh:select 'SELECT $this { FILTER REGEX($this, \"(?!a)\") }' ]", "look-around"),
+        ("sh:sparql [ sh:select 'SELECT $this { FILTER REPLACE($this, \"(\", \"\") }' ]", "REPLACE cannot use"),
         ("sh:sparql [ sh:select 'ASK {}' ]", "takes a SELECT query"),
         ("sh:sparql [ sh:select 'SELECT $this { FILTER <urn:f>(1) }' ]", "urn:f"),
         ("sh:sparql [ sh:select 'SELECT $this { FILTER EXISTS { SERVICE SILENT <urn:s> {} } }' ]", "SERVICE"),
@@ -80,6 +82,9 @@ fn what_has_no_effect_is_one_warning() {
         (":S sh:js [ sh:jsFunctionName 'f' ] .", "SHACL-JS"),
         (":o owl:imports :other . :p owl:imports :other, :o .", "owl:imports"),
         (":S a sh:NodeShape, owl:Class .", "implicit class target"),
+        (":S sh:class :C ; sh:severity sh:Warn .", "custom severity; did you mean sh:Warning?"),
+        (":S sh:datatype xsd:datetime . :T sh:datatype xsd:datetime .", "did you mean xsd:dateTime?"),
+        (":S sh:sparql [ sh:select 'SELECT $this {}' ; sh:severity sh:Info ] .", "severity of the shape"),
     ];
     for (shapes, warning) in cases {
         let shapes = &format!("{shapes} {TARGETED}");
@@ -155,6 +160,74 @@ fn pre_binding_reaches_every_part_of_a_query() {
     }
     let blank = selecting("SELECT $this { $this :p ?v FILTER (isBlank($this) && ?v > 1) }");
     assert_eq!(failing(&blank, "[] :p 1 . [] :p 2 . :a :p 2 .").len(), 1);
+}
+
+#[test]
+fn importing_the_vocabulary_of_shacl_declares_its_prefix() {
+    let shapes = ":o owl:imports sh: . :S sh:targetNode :a ;
+        sh:sparql [ sh:prefixes :o ; sh:select 'SELECT $this { $this ?p sh:IRI }' ; sh:severity sh:Violation ] .";
+    run("validate --strict", shapes, ":a :p sh:IRI .").exits(1);
+}
+
+#[test]
+fn filters_see_literals_as_they_are_written() {
+    let data = ":a :p '05'^^xsd:int . :b :p 5 . :c :p 1.50 . :d :p 100000000000000000000001 . :e :p :a . :f :p [] .
+        :g :p 1.5000000000000000000001 .";
+    let cases: [(&str, &[&str]); 13] = [
+        ("DATATYPE(?v) = xsd:int", &[":a"]),
+        ("DATATYPE(?v) = xsd:integer", &[":b", ":d"]),
+        ("DATATYPE(?v) = DATATYPE(\"1\"^^xsd:int)", &[":a"]),
+        ("STR(?v) = \"05\"", &[":a"]),
+        ("STR(?v) = STR(1.50)", &[":c"]),
+        ("STR(?v) = STR(:a) && STR($this) != STR(?v)", &[":e"]),
+        ("COALESCE(STR(?v), STR(?unbound), 0) = 0", &[":f"]),
+        ("EXISTS { ?other :p ?w FILTER (?w = ?v && STR(?w) != STR(?v)) }", &[":a", ":b"]),
+        ("?v > 100000000000000000000000", &[":d"]),
+        ("?v > 1.5 && ?v <= 2", &[":g"]),
+        ("!isNumeric(?v)", &[":e", ":f"]),
+        ("?v = :a && false < true", &[":e"]),
+        ("?v != 5 && ?v >= 2", &[":d"]),
+    ];
+    for (filter, nodes) in cases {
+        let query = format!("SELECT $this {{ $this :p ?v FILTER ({filter}) }}");
+        assert_eq!(failing(&selecting(&query), data), nodes, "{filter}");
+    }
+}
+
+#[test]
+fn the_calendar_has_a_leap_day_and_no_time_after_midnight() {
+    let data = ":a :p '--02-29'^^xsd:gMonthDay . :b :p '--02-30'^^xsd:gMonthDay . :c :p '--03-01Z'^^xsd:gMonthDay .
+        :d :p '24:00:00.0000000000000000001'^^xsd:time . :e :p '24:00:00.0000000000000000000'^^xsd:time .";
+    let each = |body| failing(&format!(":S sh:targetSubjectsOf :p ; sh:path :p ; {body} ."), data);
+    assert_eq!(each("sh:or ( [ sh:datatype xsd:gMonthDay ] [ sh:datatype xsd:time ] )"), [":b", ":d"]);
+    assert_eq!(each("sh:maxExclusive '--03-01'^^xsd:gMonthDay"), [":b", ":c", ":d", ":e"]);
+}
+
+#[test]
+fn less_than_holds_against_every_object() {
+    let shapes = ":S sh:targetSubjectsOf :p ; sh:path :p ; sh:lessThan :q .";
+    let data = ":a :p 1, 2 ; :q 5, 3, 4 . :b :p 1, 3 ; :q 5, 3, 4 . :c :p 1 ; :q 2, 'x' . :d :p 1 ; :q 2e0, 'NaN'^^xsd:double .
+        :e :p 'P30D'^^xsd:duration ; :q 'P31D'^^xsd:duration, 'P1M'^^xsd:duration .";
+    assert_eq!(failing(shapes, data), [":b", ":c", ":d", ":e"]);
+    let numbers = |from: u32| (from..from + 20_000).map(|number| number.to_string()).collect::<Vec<_>>().join(",");
+    let hub = run("validate --format json", shapes, &format!(":a :p {} ; :q {} .", numbers(0), numbers(19_998)));
+    assert_eq!(column(&hub.json()["violations"][0]["results"], "value").len(), 3);
+}
+
+#[test]
+fn regex_takes_large_patterns_and_those_of_xpath() {
+    let data = ":a :p 'xx' . :b :p 'X_é'@fr . :c :p 1 . :d :p 'xy' ; :q '^X' .";
+    let cases: [(&str, &[&str]); 5] = [
+        (r#"!REGEX(?v, "^\\\\w{3,64}$")"#, &[":a", ":d"]),
+        (r#"REGEX(?v, "(.)\\\\1")"#, &[":a"]),
+        (r#"REGEX(?v, "^x.$", "i")"#, &[":a", ":d"]),
+        (r#"!REGEX(?v, ".", "q")"#, &[":a", ":b", ":d"]),
+        (r#"EXISTS { :d :q ?pattern FILTER REGEX(?v, ?pattern) }"#, &[":b"]),
+    ];
+    for (filter, nodes) in cases {
+        let query = format!("SELECT $this {{ $this :p ?v FILTER ({filter}) }}");
+        assert_eq!(failing(&selecting(&query), data), nodes, "{filter}");
+    }
 }
 
 #[test]

@@ -11,7 +11,7 @@ mod tests;
 mod xpath;
 
 pub(crate) use lexical::{is_numeric_datatype, is_well_formed};
-pub(crate) use order::{Bound, Relation, compare};
+pub(crate) use order::{Bound, Relation, compare, least};
 pub(crate) use pattern::Pattern;
 
 use crate::error::Result;

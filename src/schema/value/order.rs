@@ -9,7 +9,7 @@ use super::number::Number;
 use crate::graph::{LiteralView, TermView};
 use oxrdf::Literal;
 use oxsdatatypes::{
-    Date, DateTime, DayTimeDuration, Duration, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time, YearMonthDuration,
+    Date, DateTime, DayTimeDuration, Duration, GDay, GMonth, GYear, GYearMonth, Time, YearMonthDuration,
 };
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -85,6 +85,18 @@ pub(crate) fn compare(one: &TermView<'_>, other: &TermView<'_>) -> Option<Orderi
     }
 }
 
+/// An item such that whatever is below it is below them all. Only literals of one datatype have one,
+/// since rounding between datatypes makes the order intransitive.
+pub(crate) fn least<'t, T: Copy>(items: &[T], view: impl Fn(T) -> TermView<'t>) -> Option<T> {
+    let (&first, rest) = items.split_first()?;
+    rest.iter().try_fold(first, |least, &item| match (view(least), view(item)) {
+        (TermView::Literal(one), TermView::Literal(other)) if one.datatype == other.datatype => {
+            Some(if Value::of(&one)?.compare(&Value::of(&other)?)?.is_le() { least } else { item })
+        }
+        _ => None,
+    })
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum Value<'a> {
     Number(Number<'a>),
@@ -102,7 +114,8 @@ pub(super) enum Temporal {
     Year(GYear),
     YearMonth(GYearMonth),
     Month(GMonth),
-    MonthDay(GMonthDay),
+    /// In a leap year, since the crate's own type lacks 29 February.
+    MonthDay(Date),
     Day(GDay),
     Duration(Duration),
 }
@@ -116,7 +129,8 @@ impl<'a> Value<'a> {
             ("boolean", "false" | "0") => Some(Self::Boolean(false)),
             _ => Number::parse(name, text).map(Self::Number).or_else(|| {
                 let (text, excess) = split_excess_precision(text);
-                Some(Self::Temporal(Temporal::parse(name, &text)?, excess))
+                let past_midnight = !excess.is_empty() && text.contains("24:00:00.");
+                Some(Self::Temporal(Temporal::parse(name, &text).filter(|_| !past_midnight)?, excess))
             }),
         }
     }
@@ -161,7 +175,7 @@ impl Temporal {
             "gYear" => read(text).map(Self::Year),
             "gYearMonth" => read(text).map(Self::YearMonth),
             "gMonth" => read(text).map(Self::Month),
-            "gMonthDay" => read(text).map(Self::MonthDay),
+            "gMonthDay" => read(&format!("1972-{}", text.strip_prefix("--")?)).map(Self::MonthDay),
             "gDay" => read(text).map(Self::Day),
             "duration" => read(text).map(Self::Duration),
             "yearMonthDuration" => read::<YearMonthDuration>(text).map(|span| Self::Duration(span.into())),

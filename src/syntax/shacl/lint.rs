@@ -4,7 +4,7 @@ use super::Reader;
 use super::components::{Component, local_name};
 use super::shapes_graph::ShapesGraph;
 use super::survey::Survey;
-use super::vocabulary::{self, OWL_IMPORTS, SH};
+use super::vocabulary::{self, OWL_IMPORTS, SH, XSD, XSD_DATATYPES};
 use crate::error::{Error, Result, Warning, nearest};
 use crate::graph::{Direction, NodeId, PredicateId, TermView};
 use crate::source::Origin;
@@ -34,6 +34,7 @@ pub(super) fn check(
     linter.stray_names(components);
     linter.undefined_shapes();
     linter.owl_classes();
+    linter.unknown_datatypes();
     Ok(())
 }
 
@@ -69,14 +70,13 @@ impl Linter<'_> {
             .help("add the entailed triples to the data and remove sh:entailment"))
     }
 
-    /// An import is resolved if it is one of the files, or one of them describes it.
+    /// An import is resolved if it is SHACL's own vocabulary or one of the files, or one of them describes it.
     fn imports(&mut self, documents: &[String]) {
         let graph = self.graph;
         let versions = self.pairs(graph.store.predicate("http://www.w3.org/2002/07/owl#versionIRI"));
         let mut seen: HashSet<NodeId> = versions.into_iter().map(|(_, version)| version).collect();
         for (_, import) in self.pairs(graph.store.predicate(OWL_IMPORTS)) {
-            let is_given =
-                matches!(graph.store.view(import), TermView::Iri(iri) if documents.iter().any(|known| known == iri));
+            let is_given = matches!(graph.store.view(import), TermView::Iri(iri) if iri == SH || documents.iter().any(|known| known == iri));
             if !is_given && !graph.is_described(import) && seen.insert(import) {
                 let warning = Warning::new(format!("owl:imports {} is not followed", graph.store.text(import)));
                 self.warnings.push(
@@ -106,7 +106,10 @@ impl Linter<'_> {
         found.sort();
         found.dedup_by_key(|(iri, ..)| *iri);
         for (iri, advice, user) in found {
-            let message = format!("{} is not a term of SHACL and has no effect{advice}", self.graph.prefixes.iri(iri));
+            let is_severity =
+                self.graph.values(user, "severity").iter().any(|&value| store.view(value) == TermView::Iri(iri));
+            let effect = if is_severity { " and counts as a custom severity" } else { " and has no effect" };
+            let message = format!("{} is not a term of SHACL{effect}{advice}", self.graph.prefixes.iri(iri));
             self.warnings.push(Warning::new(message).at(&self.origin(user)));
         }
     }
@@ -147,6 +150,22 @@ impl Linter<'_> {
             let advice = near.map(|near| format!("; did you mean {near}?")).unwrap_or_default();
             let message = format!("{shown} is used as a shape but never defined, so it holds everywhere{advice}");
             self.warnings.push(Warning::new(message).at(&graph.origin("")));
+        }
+    }
+
+    /// Datatypes in XSD's namespace that XSD does not define.
+    fn unknown_datatypes(&mut self) {
+        let (graph, mut seen) = (self.graph, HashSet::default());
+        for (shape, datatype) in self.pairs(graph.predicate("datatype")) {
+            let TermView::Iri(iri) = graph.store.view(datatype) else { continue };
+            let Some(name) = iri.strip_prefix(XSD) else { continue };
+            if seen.insert(datatype) && !XSD_DATATYPES.split(' ').any(|known| known == name) {
+                let near =
+                    nearest(name, XSD_DATATYPES.split(' ')).map(|near| graph.prefixes.iri(&format!("{XSD}{near}")));
+                let advice = near.map(|near| format!("; did you mean {near}?")).unwrap_or_default();
+                let message = format!("{} is not a datatype of XSD{advice}", graph.show(datatype));
+                self.warnings.push(Warning::new(message).at(&self.origin(shape)));
+            }
         }
     }
 

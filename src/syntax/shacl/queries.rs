@@ -2,10 +2,10 @@
 
 use super::components::{Arguments, Component, Parameter};
 use super::shapes_graph::reachable;
-use super::vocabulary::{OWL_IMPORTS, sh};
+use super::vocabulary::{OWL_IMPORTS, SH, sh};
 use super::{Draft, Reader};
 use crate::error::{Error, Result};
-use crate::graph::NodeId;
+use crate::graph::{NodeId, TermView};
 use crate::schema::outline::{Blame, Constraint};
 use crate::schema::{NodeQuery, Path, PathId, Prefixes, Schema, Shape};
 use crate::sparql::{Check, Context, Query, Selection, SparqlConstraint};
@@ -34,6 +34,15 @@ impl Reader<'_> {
             }
             if !graph.has(executable, "select") {
                 return Err(self.with_typo_hint(executable, Error::input("the value of sh:sparql needs an sh:select")));
+            }
+            let severities = |node| graph.values(node, "severity");
+            let is_violation = |&severity: &NodeId| graph.term(severity) == Term::from(sh("Violation"));
+            let agrees = match severities(draft.node) {
+                [] => severities(executable).iter().all(is_violation),
+                own => severities(executable).iter().all(|severity| own.contains(severity)),
+            };
+            if !agrees {
+                self.warn("an sh:severity inside sh:sparql has no effect; results have the severity of the shape");
             }
             let (component, source) = (sh("SPARQLConstraintComponent"), Some(graph.term(executable)));
             let messages = self.first_messages(&[executable, draft.node])?;
@@ -156,6 +165,12 @@ impl Reader<'_> {
                 return Err(Error::input(format!("sh:prefixes declare the prefix \"{prefix}\" with two namespaces")));
             }
             prefixes.insert(&prefix, namespace.value());
+        }
+        // SHACL's vocabulary declares its own prefix.
+        if prefixes.namespace("sh").is_none()
+            && holders.iter().any(|&holder| graph.store.view(holder) == TermView::Iri(SH))
+        {
+            prefixes.insert("sh", SH);
         }
         Ok(prefixes)
     }

@@ -5,6 +5,13 @@ use oxrdf::NamedNode;
 
 pub(super) const SH: &str = "http://www.w3.org/ns/shacl#";
 pub(super) const OWL_IMPORTS: &str = "http://www.w3.org/2002/07/owl#imports";
+pub(super) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+
+pub(super) const XSD_DATATYPES: &str = "string boolean decimal integer double float date time dateTime dateTimeStamp \
+    gYear gMonth gDay gYearMonth gMonthDay duration yearMonthDuration dayTimeDuration byte short int long \
+    unsignedByte unsignedShort unsignedInt unsignedLong positiveInteger nonNegativeInteger negativeInteger \
+    nonPositiveInteger hexBinary base64Binary anyURI language normalizedString token NMTOKEN NMTOKENS Name NCName \
+    QName NOTATION ID IDREF IDREFS ENTITY ENTITIES anyType anySimpleType anyAtomicType";
 
 pub(super) fn sh(name: &str) -> NamedNode {
     NamedNode::new_unchecked(format!("{SH}{name}"))
@@ -67,6 +74,8 @@ pub(super) fn meant_by(name: &str) -> Option<&'static str> {
         "shape" | "valueShape" => Some("node"),
         "scopeClass" => Some("targetClass"),
         "scopeNode" => Some("targetNode"),
+        "Warn" => Some("Warning"),
+        "Error" => Some("Violation"),
         _ => nearest(name, terms()),
     }
 }
