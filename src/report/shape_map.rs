@@ -15,9 +15,12 @@ pub(super) fn write(report: &Report<'_, '_>, out: &mut dyn Write) -> Result<()> 
     instance.sort(&mut targets);
     let mut violations = outcome.violations.iter().peekable();
     for (place, pair) in targets.iter().enumerate() {
-        let status = if violations.next_if_eq(&pair).is_some() { "!" } else { "" };
+        // Where a map asked for `@!S`, the result still says whether the node has `S`.
+        let denied = instance.schema.denials.get(&pair.name);
+        let status = if violations.next_if_eq(&pair).is_some() == denied.is_none() { "!" } else { "" };
+        let name = &names[denied.unwrap_or(&pair.name).index()];
         let separator = if place + 1 < targets.len() { "," } else { "" };
-        writeln!(out, "{}@{status}{}{separator}", instance.domain.text(pair.node), names[pair.name.index()])?;
+        writeln!(out, "{}@{status}{name}{separator}", instance.domain.text(pair.node))?;
     }
     Ok(())
 }

@@ -77,6 +77,8 @@ pub(crate) struct Schema {
     pub(crate) targets: Vec<Target>,
     /// What `START` means in a shape map.
     pub(crate) start: Option<NameId>,
+    /// The names that stand for `@!S` in a shape map, each with its `S`.
+    pub(crate) denials: HashMap<NameId, NameId>,
     pub(crate) language: Language,
     pub(crate) prefixes: Prefixes,
     pub(crate) warnings: Vec<Warning>,

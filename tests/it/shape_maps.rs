@@ -54,6 +54,24 @@ fn a_result_map_holds_when_it_is_read_back() {
 }
 
 #[test]
+fn a_result_map_names_the_shape_that_a_target_denies() {
+    assert_eq!(run(SCHEMAS[0], ":a@!:S, 'x'@!:S").exits(1).stdout, "\"x\"@!<http://s/S>,\n<http://e/a>@<http://s/S>\n");
+}
+
+#[test]
+fn reasons_and_application_data_ask_for_nothing() {
+    let result = run(SCHEMAS[0], r#":a@:S / "why" $"appinfo": {"k": [1, "}"]}, :c@:S $"appinfo":7, _:b@:S"#);
+    assert_eq!(result.exits(0).stdout.lines().count(), 3);
+    run(SCHEMAS[0], r#":a@:S $"appinfo": {"#).exits(2).says("a JSON value");
+}
+
+#[test]
+fn a_json_pattern_may_abbreviate_the_type_predicate() {
+    let map = r#"[{"node": {"subject": "FOCUS", "predicate": "a", "object": "http://e/C"}, "shape": "S"}]"#;
+    assert_eq!(run(SCHEMAS[0], map).exits(0).stdout, "<http://e/a>@<http://s/S>\n");
+}
+
+#[test]
 fn without_a_correct_assignment_no_node_is_said_to_conform() {
     let result = run(("s.ssl", "shape S = not S"), ":a@S").exits(1).stdout;
     assert!(result.starts_with("# violates: no correct assignment") && result.lines().count() == 1, "{result}");

@@ -88,8 +88,72 @@ fn further_conjuncts_restrict_the_share_of_their_shape() {
     assert_eq!(conforming(&with("{ :p [2] } OR { :p [3] }"), ":B", data), "b c");
     assert_eq!(conforming(&with("[:b] OR @:One AND NOT [:a]"), ":B", data), "b d");
     assert_eq!(conforming(&with("{ :q . }"), ":B", data), "d");
-    run("validate", &with("NOT @:One"), data, ":a@:B").exits(2).says("negate");
+    assert_eq!(conforming(&with("NOT @:One"), ":B", data), "b c");
+    assert_eq!(conforming(&with("NOT { :p [2] }"), ":B", data), "a b c d");
+    assert_eq!(conforming(&with("NOT { :p [1 3] ; :q . {0} }"), ":B", data), "d");
+    assert_eq!(conforming(&with("NOT { :q . | :r . }"), ":B", data), "a b c");
+    assert_eq!(conforming(&with("NOT ([:c] OR EXTRA :p { :p [1] })"), ":B", data), "b");
+    assert_eq!(conforming(&with("{ :q . ? } AND NOT (IRI AND CLOSED { :p [1 2] })"), ":B", data), "b c d");
+    run("validate", &with("NOT { :p [1] | :r . }"), data, ":a@:B").exits(2).says("negate");
+    run("validate", &with("NOT { ^:r . }"), data, ":a@:B").exits(2).says("negate");
     run("validate", &with("@:A"), data, ":a@:B").exits(2).says("leads back");
+}
+
+#[test]
+fn the_extra_of_an_ancestor_does_not_apply() {
+    let schema = ":A EXTRA :p { :p [1] } AND { :p . + } :B EXTENDS @:A { } :C EXTENDS @:A EXTRA :p { }";
+    let data = ":a :p 1 . :b :p 1, 2 .";
+    assert_eq!(conforming(schema, ":B", data), "a");
+    assert_eq!(conforming(schema, ":C", data), "a b");
+}
+
+#[test]
+fn an_empty_extension_means_what_its_parent_does() {
+    let values = ["", "; :p 1", "; :p 2", "; :p 1, 2"];
+    let data: String =
+        (0..16).map(|n| format!(":n{n} :k 0 {} {} .\n", values[n % 4], values[n / 4].replace(":p", ":q"))).collect();
+    let library = ":T { :p . + } :U EXTENDS @:T { :q [1] } :V { :p . * } AND { :p [1] ? } :W EXTENDS @:V { :q . }";
+    for conjunct in [
+        "{ :p [1] } OR { :q [2] }",
+        "EXTRA :p { :p [1] }",
+        "@:T",
+        "@:V",
+        "NOT @:T",
+        "NOT @:W",
+        "NOT { :p [1] }",
+        "NOT { :p . {2} ; :q [2] ? }",
+        "NOT { :p [1] ; :p [2] } AND NOT EXTRA :q { :q [1] }",
+    ] {
+        for main in [":k .", ":k . ; :p . * ; :q . *"] {
+            let parent = format!("{library} :A {{ {main} }} AND ({conjunct})");
+            let (alone, extended) = (conforming(&parent, ":A", &data), format!("{parent} :B EXTENDS @:A {{ }}"));
+            assert_eq!(conforming(&extended, ":B", &data), alone, "{parent}");
+        }
+    }
+}
+
+#[test]
+fn a_shape_that_extends_in_each_alternative_is_a_descendant() {
+    let schema = "ABSTRACT :A { :p . } :Q { :q . } :B EXTENDS @:A @:Q { } OR EXTENDS @:A { :r . }";
+    assert_eq!(conforming(schema, ":A", ":a :p 1 . :b :p 1 ; :q 1 . :c :p 1 ; :r 1 . :d :r 1 ."), "b c");
+}
+
+#[test]
+fn a_reference_needs_a_descendant_that_is_not_abstract() {
+    let schema = ":S { :p @:A ? } ABSTRACT :A { } ABSTRACT :B EXTENDS @:A { }";
+    run("validate --strict", schema, "", ":a@:S").exits(2).says("no node satisfies :A");
+    run("validate --strict", &format!("{schema} :C EXTENDS @:B {{ }}"), ":a :p 1 .", ":a@:S").exits(0);
+}
+
+#[test]
+fn shexj_takes_abstract_expressions_repeated_ids_and_bare_wildcards() {
+    let schema = r#"{"type": "Schema", "shapes": [
+        {"id": "A", "type": "Shape", "abstract": true},
+        {"id": "B", "type": "ShapeDecl", "shapeExpr": {"id": "B", "type": "Shape", "extends": ["A"], "expression":
+            {"type": "TripleConstraint", "predicate": "p", "valueExpr":
+                {"type": "NodeConstraint", "values": [{"type": "IriStemRange", "stem": {"type": "Wildcard"}}]}}}}]}"#;
+    let folder = Folder::with(&[("s.json", schema), ("d.ttl", "<a> <p> <b> ."), ("m.sm", "<a>@<A>, <b>@!<A>")]);
+    folder.run("validate -s s.json -d d.ttl -m m.sm --strict").exits(0);
 }
 
 #[test]

@@ -7,6 +7,7 @@ use crate::schema::{Prefixes, Selector, ShapeName};
 use crate::source::Source;
 use crate::syntax::shex::scanner::{Scanner, span};
 use oxrdf::Term;
+use serde::de::IgnoredAny;
 use std::sync::Arc;
 
 /// `prefixes` are the data's and then the schema's.
@@ -43,11 +44,23 @@ impl Parser<'_> {
         let place = self.scanner.origin();
         let name = targets.name(self.label()?, &place)?;
         let name = if negated { targets.negation(name, &place) } else { name };
-        // A result map may give a reason, which asks for nothing.
+        // A result map may give a reason and data for an application, which ask for nothing.
         if self.scanner.eat("/") {
             self.string()?;
         }
+        if self.scanner.eat("$") {
+            self.application_data()?;
+        }
         targets.add(nodes, name, origin);
+        Ok(())
+    }
+
+    fn application_data(&mut self) -> Result<()> {
+        self.scanner.expect("\"appinfo\"")?;
+        self.scanner.expect(":")?;
+        let mut values = serde_json::Deserializer::from_str(self.scanner.rest()).into_iter::<IgnoredAny>();
+        values.next().and_then(|value| value.ok()).ok_or_else(|| self.scanner.expected("a JSON value"))?;
+        self.scanner.advance(values.byte_offset());
         Ok(())
     }
 

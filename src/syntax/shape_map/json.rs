@@ -11,6 +11,7 @@ use crate::syntax::json::{Json, Tree};
 use crate::syntax::shex::scanner::{number_at, parse_base, resolve};
 use crate::syntax::shex::{shape_name, shexj};
 use oxiri::Iri;
+use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNode, Term};
 use std::sync::Arc;
 
@@ -62,7 +63,8 @@ impl Reader<'_, '_> {
             _ => return Err(json.expected("FOCUS as either the subject or the object")),
         };
         let far_end = far_end.filter(|&end| !is_keyword(end, "_")).map(|end| self.term(end)).transpose()?;
-        Ok(Nodes::Pattern(direction, self.iri(predicate)?, far_end))
+        let predicate = if is_keyword(predicate, "a") { rdf::TYPE.into_owned() } else { self.iri(predicate)? };
+        Ok(Nodes::Pattern(direction, predicate, far_end))
     }
 
     fn iri(&self, json: Json<'_>) -> Result<NamedNode> {

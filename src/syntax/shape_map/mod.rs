@@ -136,6 +136,7 @@ impl Targets<'_> {
             }
             let (negation, operand) =
                 (schema.declare(ShapeName::Bare(word)), schema.add_at(Shape::Ref(name), origin.clone()));
+            schema.denials.insert(negation, name);
             let body = schema.add_at(Shape::Not(operand), origin.clone());
             schema.define(negation, body, origin.clone());
             negation

@@ -42,6 +42,12 @@ fn flag(object: Json<'_>, name: &str) -> Result<bool> {
     object.get(name).map_or(Ok(false), Json::boolean)
 }
 
+/// Checks the members of a shape expression. One with an `id` is a declaration, so it may be abstract.
+fn allow_members(json: Json<'_>, own: &[&str]) -> Result<()> {
+    let common: &[&str] = if json.get("id").is_some() { &["type", "id", "abstract"] } else { &["type", "id"] };
+    json.allow_only(&[common, own].concat())
+}
+
 fn natural(json: Json<'_>) -> Result<u64> {
     json.token().parse().map_err(|_| json.expected("a whole number from 0 to 2^64 - 1"))
 }
@@ -129,15 +135,17 @@ impl Reader<'_> {
         if wrapped {
             json.allow_only(&["type", "id", "abstract", "shapeExpr"])?;
         }
+        let is_own = expr.get("id").map(|id| self.label(id)).transpose()?.as_ref() == Some(&label);
+        let body_is_abstract = is_own && flag(expr, "abstract")?;
         let body = if expr.is_object() && type_of(expr)? == "ShapeExternal" {
-            expr.allow_only(&["type", "id"])?;
+            allow_members(expr, &[])?;
             None
-        } else if wrapped {
+        } else if !is_own {
             Some(self.expr(expr)?)
         } else {
             Some(self.definition(expr)?)
         };
-        let (is_abstract, origin) = (flag(json, "abstract")?, json.origin());
+        let (is_abstract, origin) = (flag(json, "abstract")? || body_is_abstract, json.origin());
         self.document.declarations.push(ShapeDecl { label: label.clone(), is_abstract, body, origin });
         Ok(label)
     }
@@ -155,12 +163,12 @@ impl Reader<'_> {
     fn definition(&mut self, json: Json<'_>) -> Result<ExprId> {
         let expr = match type_of(json)?.as_str() {
             kind @ ("ShapeOr" | "ShapeAnd") => {
-                json.allow_only(&["type", "id", "shapeExprs"])?;
+                allow_members(json, &["shapeExprs"])?;
                 let operands = non_empty(json, "shapeExprs", |operand| self.expr(operand))?;
                 if kind == "ShapeOr" { ShapeExpr::Or(operands) } else { ShapeExpr::And(operands) }
             }
             "ShapeNot" => {
-                json.allow_only(&["type", "id", "shapeExpr"])?;
+                allow_members(json, &["shapeExpr"])?;
                 ShapeExpr::Not(self.expr(json.require("shapeExpr")?)?)
             }
             "NodeConstraint" => ShapeExpr::Node(self.node_constraint(json)?),
@@ -171,7 +179,7 @@ impl Reader<'_> {
     }
 
     fn shape(&mut self, json: Json<'_>) -> Result<ShapeDef> {
-        json.allow_only(&["type", "id", "extends", "closed", "extra", "expression", "semActs", "annotations"])?;
+        allow_members(json, &["extends", "closed", "extra", "expression", "semActs", "annotations"])?;
         Ok(ShapeDef {
             extends: list(json, "extends", |parent| self.label(parent))?,
             closed: flag(json, "closed")?,
@@ -224,19 +232,21 @@ impl Reader<'_> {
     fn node_constraint(&self, json: Json<'_>) -> Result<NodeConstraint> {
         let keywords = Count::ALL.map(Count::keyword).into_iter().chain(Bound::ALL.map(Bound::keyword));
         let facet_names: Vec<String> = keywords.map(str::to_ascii_lowercase).collect();
-        let mut names =
-            vec!["type", "id", "nodeKind", "datatype", "values", "pattern", "flags", "semActs", "annotations"];
+        let mut names = vec!["nodeKind", "datatype", "values", "pattern", "flags", "semActs", "annotations"];
         names.extend(facet_names.iter().map(String::as_str));
-        json.allow_only(&names)?;
+        allow_members(json, &names)?;
         let kind = |kind: Json<'_>| {
             let name = kind.string()?;
             let known = NodeKind::ALL.into_iter().find(|known| known.keyword().eq_ignore_ascii_case(&name));
             known.ok_or_else(|| kind.expected("one of iri, bnode, literal and nonliteral"))
         };
+        let values = json.get("values").map(|_| list(json, "values", |value| self.set_value(value))).transpose()?;
+        let admits_all =
+            |value: &SetValue| matches!(value, SetValue::Range { stem: None, exclusions, .. } if exclusions.is_empty());
         Ok(NodeConstraint {
             kind: json.get("nodeKind").map(kind).transpose()?,
             datatype: json.get("datatype").map(|datatype| self.iri(datatype)).transpose()?,
-            values: json.get("values").map(|_| list(json, "values", |value| self.set_value(value))).transpose()?,
+            values: values.filter(|values| !values.iter().any(admits_all)),
             facets: facets(json)?,
             notes: self.notes(json)?,
         })
@@ -267,15 +277,8 @@ impl Reader<'_> {
             Ok(Exclusion { text: self.stem(kind, text)?, is_stem })
         };
         let stem = json.require("stem")?;
-        Ok(if stem.is_object() && type_of(stem)? == "Wildcard" {
-            SetValue::Range { kind, stem: None, exclusions: non_empty(json, "exclusions", exclusion)? }
-        } else {
-            SetValue::Range {
-                kind,
-                stem: Some(self.stem(kind, stem)?),
-                exclusions: list(json, "exclusions", exclusion)?,
-            }
-        })
+        let stem = if stem.is_object() && type_of(stem)? == "Wildcard" { None } else { Some(self.stem(kind, stem)?) };
+        Ok(SetValue::Range { kind, stem, exclusions: list(json, "exclusions", exclusion)? })
     }
 
     fn stem(&self, kind: StemKind, json: Json<'_>) -> Result<String> {

@@ -164,13 +164,19 @@ impl<'a> Structure<'a> {
         })
     }
 
-    /// A definition extends what its own conjuncts extend.
+    /// A definition extends what the shapes among its conjuncts and alternatives extend.
     fn link_extensions(&mut self) -> Result<()> {
         for child in self.definitions() {
-            for conjunct in self.conjuncts(self[child].body) {
-                let ShapeExpr::Shape(shape) = &self.document[conjunct] else { continue };
-                for parent in &shape.extends {
-                    self.definitions[self.shapes[parent].index()].children.push(child);
+            let mut pending = vec![self[child].body];
+            while let Some(expr) = pending.pop() {
+                match &self.document[expr] {
+                    ShapeExpr::And(operands) | ShapeExpr::Or(operands) => pending.extend(operands),
+                    ShapeExpr::Shape(shape) => {
+                        for parent in &shape.extends {
+                            self.definitions[self.shapes[parent].index()].children.push(child);
+                        }
+                    }
+                    ShapeExpr::Not(_) | ShapeExpr::Ref(_) | ShapeExpr::Node(_) => {}
                 }
             }
         }
@@ -202,6 +208,21 @@ impl<'a> Structure<'a> {
         Some(Warning::new(message).at(definition.origin))
     }
 
+    /// By definition: whether it or one of its descendants is not abstract.
+    fn concrete(&self) -> Vec<bool> {
+        let mut parents = vec![Vec::new(); self.definitions.len()];
+        for parent in self.definitions() {
+            self[parent].children.iter().for_each(|child| parents[child.index()].push(parent));
+        }
+        let mut concrete = vec![false; parents.len()];
+        let mut pending: Vec<DefinitionId> = self.definitions().filter(|&id| !self[id].is_abstract).collect();
+        while let Some(id) = pending.pop() {
+            concrete[id.index()] = true;
+            pending.append(&mut parents[id.index()]);
+        }
+        concrete
+    }
+
     /// What is allowed but can hardly be meant.
     fn oddities(&self) -> Vec<Warning> {
         let document = self.document;
@@ -210,11 +231,12 @@ impl<'a> Structure<'a> {
             let message = format!("the shape {} is left out: it is EXTERNAL, and no file defines it", self.show(label));
             Warning::new(message).at(origin).help(SUPPLY_EXTERNAL)
         });
+        let concrete = self.concrete();
         let barren = document.expr_ids().filter_map(|id| {
             let ShapeExpr::Ref(label) = &document[id] else { return None };
-            let target = &self[self.shape(label)];
-            (target.is_abstract && target.children.is_empty()).then(|| {
-                let message = format!("no node satisfies {}: it is ABSTRACT, and nothing extends it", self.show(label));
+            (!concrete[self.shape(label).index()]).then(|| {
+                let message =
+                    format!("no node satisfies {}: it and all that extends it are ABSTRACT", self.show(label));
                 Warning::new(message).at(document.origin(id))
             })
         });

@@ -202,6 +202,9 @@ impl Parser<'_> {
             } else if self.scanner.eat_keyword("EXTENDS") {
                 self.scanner.expect("@")?;
                 shape.extends.push(self.label()?);
+                while self.scanner.eat("@") {
+                    shape.extends.push(self.label()?);
+                }
             } else if self.scanner.eat_keyword("EXTRA") {
                 shape.extra.push(self.scanner.predicate(&[])?);
                 while self.scanner.sees_predicate() {

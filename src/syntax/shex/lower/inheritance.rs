@@ -31,6 +31,8 @@ pub(super) struct Inheritance {
 /// What one ancestor gives to its descendants.
 struct Bequest {
     part: Option<TripleExprId>,
+    /// The constraints that a triple which is left over must not fit.
+    asked: Vec<TripleExprId>,
     demand: Demand,
 }
 
@@ -40,6 +42,8 @@ struct Demand {
     cases: Vec<Case>,
     /// The expressions that were written in it.
     written: Vec<TripleExprId>,
+    /// Those of its tests that look at all the node's edges, so the share must have every edge that they see.
+    undivided: Vec<ExprId>,
 }
 
 /// The node passes each test, and each expression matches the share of the given ancestor, or else the whole set.
@@ -53,6 +57,7 @@ struct Case {
 struct Division {
     /// The expressions of the shape and its ancestors.
     parts: Vec<TripleExprId>,
+    asked: Vec<TripleExprId>,
     positions: HashMap<DefinitionId, usize>,
     remainder: Vec<TripleExprId>,
     /// Every match in it is on the share of an ancestor.
@@ -72,7 +77,7 @@ fn unsupported(what: &str, origin: &Origin) -> Error {
 
 impl Demand {
     fn of(tests: Vec<ShapeId>) -> Self {
-        Self { cases: vec![Case { tests, matches: Vec::new() }], written: Vec::new() }
+        Self { cases: vec![Case { tests, matches: Vec::new() }], written: Vec::new(), undivided: Vec::new() }
     }
 
     fn and(&mut self, other: &Self, origin: &Origin) -> Result<()> {
@@ -87,6 +92,7 @@ impl Demand {
             self.cases.push(case);
         }
         self.written.extend(&other.written);
+        self.undivided.extend(&other.undivided);
         Ok(())
     }
 
@@ -98,6 +104,7 @@ impl Demand {
         }
         tidy(&mut self.cases);
         tidy(&mut self.written);
+        tidy(&mut self.undivided);
         self
     }
 }
@@ -144,16 +151,47 @@ impl<'a> Lowering<'a, '_> {
     fn divide(&mut self, shape: &'a ShapeDef, origin: &Origin) -> Result<Division> {
         let mut parts: Vec<TripleExprId> = self.own_part(shape)?.into_iter().collect();
         let (mut positions, mut demand) = (HashMap::default(), Demand::of(self.action_tests(shape, origin)));
-        for ancestor in self.lineage(self.parents(shape), origin)? {
+        let (mut asked, ancestors) = (parts.clone(), self.lineage(self.parents(shape), origin)?);
+        for &ancestor in &ancestors {
             let bequest = self.bequest(ancestor)?;
+            self.check_undivided(shape, &ancestors, ancestor, origin)?;
+            asked.extend(&bequest.asked);
             if let Some(part) = bequest.part {
                 positions.insert(ancestor, parts.len());
                 parts.push(part);
             }
             demand.and(&bequest.demand, origin)?;
         }
-        let remainder = self.remainder(shape, &parts, origin)?;
-        Ok(Division { parts, positions, remainder, demand: demand.tidied() })
+        let remainder = self.remainder(shape, &asked, origin)?;
+        Ok(Division { parts, asked, positions, remainder, demand: demand.tidied() })
+    }
+
+    /// Refuses a test of the whole node if an edge that it sees could lie outside the share of its owner.
+    fn check_undivided(
+        &mut self,
+        shape: &ShapeDef,
+        ancestors: &[DefinitionId],
+        owner: DefinitionId,
+        origin: &Origin,
+    ) -> Result<()> {
+        let bequest = self.bequest(owner)?;
+        if bequest.demand.undivided.is_empty() {
+            return Ok(());
+        }
+        let sharers: HashSet<DefinitionId> = self.lineage(vec![owner], origin)?.into_iter().collect();
+        let mut rivals: Vec<TripleExprId> = self.own_part(shape)?.into_iter().collect();
+        for &other in ancestors.iter().filter(|other| !sharers.contains(other)) {
+            rivals.extend(self.bequest(other)?.part);
+        }
+        let (listed, _) = by_predicate(&self.edges(&rivals, origin)?);
+        let contested = listed.into_iter().chain(shape.extra.iter().cloned()).collect();
+        for &test in &bequest.demand.undivided {
+            if !self.avoids(test, &contested)? {
+                let what = "negate or inherit a condition like this on triples that it may have to share";
+                return Err(unsupported(what, self.document.origin(test)));
+            }
+        }
+        Ok(())
     }
 
     fn own_part(&mut self, shape: &ShapeDef) -> Result<Option<TripleExprId>> {
@@ -208,20 +246,25 @@ impl<'a> Lowering<'a, '_> {
         demand.cases.iter_mut().flat_map(|case| &mut case.matches).for_each(|(owner, _)| *owner = Some(id));
         let mut parts: Vec<TripleExprId> =
             main.map_or(Ok(None), |(_, main)| self.own_part(main))?.into_iter().collect();
+        let mut asked = parts.clone();
         if !demand.written.is_empty() {
-            parts.extend(self.unclaimed(id, &std::mem::take(&mut demand.written))?);
+            for (constraint, taken) in self.unclaimed(id, &std::mem::take(&mut demand.written))? {
+                asked.push(constraint);
+                parts.push(taken);
+            }
         }
         let part = match parts[..] {
             [] | [_] => parts.pop(),
             _ => Some(self.schema.add_triple_expr(TripleExpr::EachOf(parts))),
         };
-        let bequest = Rc::new(Bequest { part, demand: demand.tidied() });
+        let bequest = Rc::new(Bequest { part, asked, demand: demand.tidied() });
         self.inheritance.bequests.insert(id, Rc::clone(&bequest));
         Ok(bequest)
     }
 
-    /// A share may also hold edges that only a restriction asks for, as far as the main shape lets them be.
-    fn unclaimed(&mut self, id: DefinitionId, written: &[TripleExprId]) -> Result<Vec<TripleExprId>> {
+    /// A share may also hold edges on predicates that only a restriction asks for, unless the main shape
+    /// is closed. The restriction alone judges their values. Each constraint comes with what it lets in.
+    fn unclaimed(&mut self, id: DefinitionId, written: &[TripleExprId]) -> Result<Vec<(TripleExprId, TripleExprId)>> {
         let (origin, main) = (self.structure[id].origin, self.main_shape(id).map(|(_, main)| main));
         let mut main_parts = Vec::new();
         for ancestor in self.lineage(vec![id], origin)? {
@@ -229,18 +272,17 @@ impl<'a> Lowering<'a, '_> {
         }
         let claimed = self.edges(&main_parts, origin)?;
         let (_, claimed) = by_predicate(&claimed);
-        let mut free = Vec::new();
+        let (mut free, anything) = (Vec::new(), self.add(Shape::True, origin));
         for (direction, predicate, value) in self.edges(written, origin)? {
-            let value = match claimed.get(&predicate) {
-                _ if direction == Direction::Backward => value,
-                None if main.is_none_or(|main| !main.closed) => value,
-                Some(values) if main.is_some_and(|main| main.extra.contains(&predicate)) => {
-                    let unmatched = self.none_of(values, origin);
-                    self.all(vec![value, unmatched], origin)
+            let admitted = match direction {
+                Direction::Backward => value,
+                Direction::Forward if claimed.contains_key(&predicate) || main.is_some_and(|main| main.closed) => {
+                    continue;
                 }
-                _ => continue,
+                Direction::Forward => anything,
             };
-            free.push(self.star(TripleExpr::Edge(direction, predicate, value)));
+            let constraint = self.schema.add_triple_expr(TripleExpr::Edge(direction, predicate.clone(), value));
+            free.push((constraint, self.star(TripleExpr::Edge(direction, predicate, admitted))));
         }
         Ok(free)
     }
@@ -260,7 +302,7 @@ impl<'a> Lowering<'a, '_> {
         let demand = deep(|| self.new_demand(id, origin))?.tidied();
         self.inheritance.open.remove(&id);
         let size = demand.cases.iter().map(|case| case.tests.len() + case.matches.len()).sum::<usize>();
-        self.spend(size + demand.written.len(), origin)?;
+        self.spend(size + demand.written.len() + demand.undivided.len(), origin)?;
         self.inheritance.demands.insert(id, demand.clone());
         Ok(demand)
     }
@@ -278,18 +320,41 @@ impl<'a> Lowering<'a, '_> {
             ShapeExpr::Shape(shape) => {
                 let division = self.divide(shape, origin)?;
                 if division.demand.cases.iter().any(|case| !case.matches.is_empty()) {
-                    return Err(unsupported(
-                        "have a further conjunct that itself inherits restrictions on triples",
-                        origin,
-                    ));
+                    let test = self.expr(id)?;
+                    return Ok(Demand { written: division.asked, undivided: vec![id], ..Demand::of(vec![test]) });
                 }
                 let whole = self.whole(&division);
-                let mut cases = division.demand.cases;
+                let Demand { mut cases, undivided, .. } = division.demand;
                 cases.iter_mut().for_each(|case| case.matches.push((None, whole)));
-                Ok(Demand { cases, written: division.parts })
+                Ok(Demand { cases, written: division.asked, undivided })
             }
-            ShapeExpr::Not(_) | ShapeExpr::Node(_) => Err(unsupported("negate a condition on its own triples", origin)),
+            ShapeExpr::Not(operand) => self.denial(*operand),
+            ShapeExpr::Node(_) => Ok(Demand::of(vec![self.expr(id)?])),
         }
+    }
+
+    /// What the negation of an expression asks of a node and a share.
+    fn denial(&mut self, id: ExprId) -> Result<Demand> {
+        let (origin, reads_edges) = (self.document.origin(id), self.reads_edges(id));
+        deep(|| match &self.document[id] {
+            ShapeExpr::Not(operand) => self.demand(*operand),
+            ShapeExpr::Or(operands) => operands.iter().try_fold(Demand::of(Vec::new()), |mut all, &operand| {
+                all.and(&self.denial(operand)?, origin).map(|()| all)
+            }),
+            ShapeExpr::And(operands) if reads_edges => {
+                let choices = operands.iter().map(|&operand| self.denial(operand)).collect::<Result<_>>()?;
+                self.either(choices, origin)
+            }
+            _ => {
+                if let Some((written, complement)) = self.complement(id, origin)? {
+                    let case = Case { tests: Vec::new(), matches: vec![(None, complement)] };
+                    return Ok(Demand { cases: vec![case], written: vec![written], undivided: Vec::new() });
+                }
+                let operand = self.expr(id)?;
+                let test = self.add(Shape::Not(operand), origin);
+                Ok(Demand { undivided: reads_edges.then_some(id).into_iter().collect(), ..Demand::of(vec![test]) })
+            }
+        })
     }
 
     fn name_demand(&mut self, id: DefinitionId) -> Result<Demand> {
@@ -309,7 +374,9 @@ impl<'a> Lowering<'a, '_> {
     /// Choices that are one expression each become a `OneOf`, which keeps the cases few.
     fn either(&mut self, choices: Vec<Demand>, origin: &Origin) -> Result<Demand> {
         let written = choices.iter().flat_map(|choice| choice.written.iter().copied()).collect();
-        let all = Demand { cases: choices.into_iter().flat_map(|choice| choice.cases).collect(), written }.tidied();
+        let undivided = choices.iter().flat_map(|choice| choice.undivided.iter().copied()).collect();
+        let cases = choices.into_iter().flat_map(|choice| choice.cases).collect();
+        let all = Demand { cases, written, undivided }.tidied();
         let (mut simple, mut cases): (Vec<Case>, Vec<Case>) =
             all.cases.into_iter().partition(|case| case.tests.is_empty() && case.matches.len() == 1);
         if simple.len() > 1 {

@@ -6,6 +6,7 @@
 
 mod inheritance;
 mod node;
+mod share;
 
 use super::actions::Actions;
 use super::ast::*;
