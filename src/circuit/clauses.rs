@@ -22,6 +22,8 @@ pub(crate) struct Clauses {
     variables: Vec<Option<Var>>,
     supported: FixedBitSet,
     asserted: FixedBitSet,
+    /// Signals whose clauses exist in some form. Any further use goes through a variable.
+    written: FixedBitSet,
     /// Clauses still to write: each says that a guard literal or the signal holds.
     pending: Vec<(Guard, Signal)>,
     /// Signals that count as supported, but whose clauses are still to write.
@@ -68,6 +70,7 @@ impl Clauses {
             variables: Vec::new(),
             supported: FixedBitSet::new(),
             asserted: FixedBitSet::new(),
+            written: FixedBitSet::new(),
             pending: Vec::new(),
             promised: Vec::new(),
             flatten,
@@ -168,7 +171,9 @@ impl Clauses {
         let is_plain = || {
             demand(circuit, signal).is_some_and(|(need, of)| need == 1 || need == of) && inputs.iter().all(is_variable)
         };
-        self.flatten && (readers <= 1 || readers.min(inputs.len()) <= MAX_COPIES && is_plain())
+        self.flatten
+            && (readers <= 1 && !self.written.contains(signal.index())
+                || readers.min(inputs.len()) <= MAX_COPIES && is_plain())
     }
 
     fn write_gate(&mut self, circuit: &mut Circuit, guard: Guard, signal: Signal) {
@@ -178,6 +183,7 @@ impl Clauses {
                 return;
             }
         }
+        self.written.grow_and_insert(signal.index());
         match demand(circuit, signal) {
             Some((1, _)) => self.write_disjunction(circuit, guard, signal),
             Some((need, of)) if need == of => self.pending.extend(operands(circuit, signal).rev().map(|s| (guard, s))),
@@ -204,7 +210,8 @@ impl Clauses {
         while let Some(next) = self.nested.pop() {
             match demand(circuit, next) {
                 Some((1, _)) if next == signal || self.can_inline(circuit, next) => {
-                    self.nested.extend(operands(circuit, next).rev())
+                    self.written.grow_and_insert(next.index());
+                    self.nested.extend(operands(circuit, next).rev());
                 }
                 Some(_) if self.can_inline(circuit, next) && conjunction.is_none() => conjunction = Some(next),
                 _ => disjuncts.push(next),

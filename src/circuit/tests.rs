@@ -65,3 +65,23 @@ fn wide_thresholds_are_exact_and_linear() {
         }
     }
 }
+
+#[test]
+fn a_chain_whose_every_link_is_asked_for_stays_linear() {
+    for backward in [false, true] {
+        let (mut circuit, mut clauses) = (Circuit::default(), Clauses::new(true, true));
+        let mut links = vec![circuit.variable()];
+        for at in 0..500 {
+            let variable = circuit.variable();
+            links.push(circuit.or([variable, links[at]]));
+        }
+        if backward {
+            links.reverse();
+        }
+        for link in links {
+            clauses.assert(&mut circuit, link);
+            clauses.define(&mut circuit, link);
+        }
+        assert!(clauses.cnf.literal_count() < 20 * 500, "{} literals", clauses.cnf.literal_count());
+    }
+}

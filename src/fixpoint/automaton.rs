@@ -160,7 +160,7 @@ impl Automaton {
     }
 
     pub(super) fn sorted_ends(&self, graph: &Graph, start: NodeId) -> Vec<NodeId> {
-        if let ([(Some(step), 1)], 2) = (&self.moves[0][..], self.moves.len()) {
+        if let ([(Some(step), 1)], 2, 1) = (&self.moves[0][..], self.moves.len(), self.accepting) {
             return step.ends(graph, start).to_vec();
         }
         let mut ends: Vec<NodeId> = self.ends(graph, &[start]).collect();

@@ -22,10 +22,12 @@ impl Program<'_> {
                 .iter()
                 .all(|predicate| allowed.binary_search(predicate).is_ok()),
             Leaf::Compare(relation, path, predicate) => {
+                cancel.check()?;
                 let objects = predicate.map_or(&[][..], |predicate| graph.ends(node, predicate, Direction::Forward));
                 self.related(*relation, &path.sorted_ends(graph, node), objects, cancel)?
             }
             Leaf::UniqueLanguages(path) => {
+                cancel.check()?;
                 let mut seen = HashSet::default();
                 path.sorted_ends(graph, node).into_iter().all(|end| match domain.view(end) {
                     TermView::Literal(literal) => {

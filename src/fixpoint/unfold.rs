@@ -158,7 +158,7 @@ impl<'a> Unfolder<'a> {
                 self.check_limits()?;
                 self.at_least(program, *need, path.ends(program.graph(), &[node]).map(|end| (*test, end)))
             }
-            Op::Reach(path, test) => self.reach(program, path, *test, memo.unwrap_or(MemoId(0)), node),
+            Op::Reach(path, test) => self.reach(program, path, *test, memo.expect("every closure has tables"), node),
             Op::Match(matcher, intakes) => self.matching(program, *matcher, intakes, node),
         }
     }

@@ -100,12 +100,15 @@ impl<'b, 'a> Grounder<'b, 'a> {
             gates.extend(members.iter().map(|&place| part.gates[place as usize]));
             gates.sort_unstable();
             self.ground_component(&mut formula, &gates)?;
-            if formula.circuit.size() > MAX_CIRCUIT_SIZE {
-                return Err(Error::limit(format!("the circuit has more than {MAX_CIRCUIT_SIZE} gates and wires")));
-            }
         }
-        self.cancel.check()?;
         Ok(formula)
+    }
+
+    fn check_limits(&self, circuit: &Circuit) -> Result<()> {
+        if circuit.size() > MAX_CIRCUIT_SIZE {
+            return Err(Error::limit(format!("the circuit has more than {MAX_CIRCUIT_SIZE} gates and wires")));
+        }
+        self.cancel.check()
     }
 
     fn open_inputs(&self, gate: GateId) -> impl Iterator<Item = Signal> + use<'b, 'a> {
@@ -127,6 +130,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
             }
         }
         for &gate in gates {
+            self.check_limits(&formula.circuit)?;
             self.signals[gate.index()] = match network.node(gate) {
                 _ if self.is_grounded(gate) => continue,
                 Node::True | Node::Atom(_) => continue,

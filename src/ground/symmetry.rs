@@ -13,8 +13,8 @@ use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 use std::collections::BTreeMap;
 
-/// The search gives up after this many failed tests, each of which is a pass over the circuit.
-const MAX_FAILED_TESTS: usize = 200;
+/// The search ends once its tests, each a pass over the circuit, have visited this many gates and wires.
+const MAX_WORK: usize = 200_000_000;
 
 /// Lists of variables, of one length, that can be permuted at will.
 pub(crate) type Class = Vec<Vec<Signal>>;
@@ -28,7 +28,7 @@ impl Formula<'_> {
             asserted: asserted.iter().copied().collect(),
             used: FixedBitSet::with_capacity(self.circuit.gate_count()),
             classes: Vec::new(),
-            failures: 0,
+            work: 0,
         };
         let variables = |names: &[usize]| -> Vec<Signal> {
             names.iter().flat_map(|&name| &columns[name]).map(|&(_, variable)| variable).collect()
@@ -42,7 +42,7 @@ impl Formula<'_> {
         }
         // Names that cannot be swapped alone may still be swapped together with others.
         for family in &kinship.families {
-            if finder.failures < MAX_FAILED_TESTS && family.iter().all(|&name| finder.is_unused(&variables(&[name]))) {
+            if finder.work < MAX_WORK && family.iter().all(|&name| finder.is_unused(&variables(&[name]))) {
                 finder.classify(kinship.companies(family).iter().map(|names| variables(names)).collect());
             }
         }
@@ -70,7 +70,7 @@ struct Finder<'f, 'a> {
     /// The variables of `classes`.
     used: FixedBitSet,
     classes: Vec<Class>,
-    failures: usize,
+    work: usize,
 }
 
 impl Finder<'_, '_> {
@@ -80,21 +80,19 @@ impl Finder<'_, '_> {
 
     /// Swaps of the first member with each other one generate all permutations of a class.
     fn classify(&mut self, mut candidates: Vec<Vec<Signal>>) {
-        while candidates.len() > 1 && self.failures < MAX_FAILED_TESTS {
+        while candidates.len() > 1 && self.work < MAX_WORK {
             let (mut class, mut used) = (vec![candidates.remove(0)], self.used.clone());
             if !claim(&mut used, &class[0]) {
                 continue;
             }
             for candidate in std::mem::take(&mut candidates) {
                 let mut more = used.clone();
-                let fits = self.failures < MAX_FAILED_TESTS
-                    && candidate.len() == class[0].len()
-                    && claim(&mut more, &candidate);
+                self.work += self.formula.circuit.size();
+                let fits = self.work < MAX_WORK && candidate.len() == class[0].len() && claim(&mut more, &candidate);
                 if fits && self.is_symmetry(&class[0], &candidate) {
                     class.push(candidate);
                     used = more;
                 } else {
-                    self.failures += 1;
                     candidates.push(candidate);
                 }
             }

@@ -25,6 +25,11 @@ impl Bag {
         }
     }
 
+    pub(super) fn retype(&mut self, old: &[TermId], new: &[TermId]) {
+        self.remove(old);
+        self.insert(new);
+    }
+
     pub(super) fn types(&self) -> impl ExactSizeIterator<Item = (&[TermId], u64)> + Clone {
         self.0.iter().map(|(slots, &count)| (slots.as_slice(), count))
     }

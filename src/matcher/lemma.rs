@@ -3,9 +3,9 @@
 //! Such conditions are how search learns, lazily, that a match cannot be denied. The more
 //! assignments one covers, the fewer are needed.
 
-use super::Matcher;
-use super::bag::OpenBag;
+use super::bag::{OpenBag, fitting};
 use super::template::Template;
+use super::{Matcher, TermId};
 use crate::circuit::{Circuit, Signal};
 use crate::control::Cancel;
 use crate::error::Result;
@@ -19,20 +19,33 @@ impl Matcher<'_> {
         passes: impl Fn(Signal) -> bool,
         cancel: &Cancel,
     ) -> Result<Option<Signal>> {
-        let Some(uses) = self.derive(&bag.resolve(&passes), cancel)? else { return Ok(None) };
-        if let Some(condition) = Template::new(circuit, &self.pattern, bag).condition(&uses) {
+        let mut resolved = bag.resolve(&passes);
+        if !self.matches(&resolved, cancel)? {
+            return Ok(None);
+        }
+        if let Some(condition) =
+            self.derive(&resolved, cancel)?.and_then(|uses| Template::new(circuit, &self.pattern, bag).condition(&uses))
+        {
             return Ok(Some(condition));
         }
         // Failing that, a minimal set of the conditions that pass.
-        let mut needs: Vec<bool> = bag.conditions().map(passes).collect();
-        for (at, condition) in bag.conditions().enumerate() {
-            if needs[at] && condition != Signal::TRUE {
-                needs[at] = false;
-                let mut remaining = needs.iter();
-                let without = bag.resolve(|_| remaining.next() == Some(&true));
-                needs[at] = !self.matches(&without, cancel)?;
+        let mut needed = Vec::new();
+        for fits in &bag.open {
+            let mut slots = fitting(fits, &passes);
+            for &(slot, condition) in
+                fits.iter().filter(|&&(_, condition)| condition != Signal::TRUE && passes(condition))
+            {
+                cancel.check()?;
+                let fewer: Vec<TermId> = slots.iter().copied().filter(|&other| other != slot).collect();
+                resolved.retype(&slots, &fewer);
+                if self.matches(&resolved, cancel)? {
+                    slots = fewer;
+                } else {
+                    resolved.retype(&fewer, &slots);
+                    needed.push(condition);
+                }
             }
         }
-        Ok(Some(circuit.and(bag.conditions().zip(needs).filter(|&(_, needed)| needed).map(|(condition, _)| condition))))
+        Ok(Some(circuit.and(needed)))
     }
 }

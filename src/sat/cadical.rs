@@ -18,15 +18,32 @@ impl Terminator for Cancel {
     }
 }
 
+pub(super) fn configured(seed: u64, cancel: &Cancel) -> CaDiCal {
+    let mut solver = CaDiCal::new();
+    // The environment could turn `factor` on. It makes variables of its own, which would collide
+    // with later ones of ours and put RAT steps into proofs.
+    solver.set("factor", 0);
+    solver.set("seed", (seed % 2_000_000_000) as i32);
+    solver.connect_terminator(cancel.clone());
+    solver
+}
+
+/// Declares the variables, and adds the clauses from `first` on.
+pub(super) fn load(solver: &mut CaDiCal, cnf: &Cnf, first: usize) {
+    if solver.vars() < cnf.variable_count() as i32 {
+        solver.resize(cnf.variable_count() as i32);
+    }
+    for index in first..cnf.clause_count() {
+        cnf.clause(index).iter().for_each(|lit| solver.add(lit.to_ipasir()));
+        solver.add(0);
+    }
+}
+
 impl Cadical {
     pub(super) fn new(seed: u64, cancel: &Cancel) -> Self {
-        let mut solver = CaDiCal::new();
-        // With `factor` the solver makes variables of its own, which would collide with later ones of ours.
-        solver.set("factor", 0);
-        solver.set("seed", (seed % 2_000_000_000) as i32);
+        let mut solver = configured(seed, cancel);
         // The trivial assignments that `lucky` tries first would override the preferred phases.
         solver.set("lucky", 0);
-        solver.connect_terminator(cancel.clone());
         Self { solver, loaded: 0, cancel: cancel.clone() }
     }
 }
@@ -35,13 +52,7 @@ impl Engine for Cadical {
     fn solve(&mut self, cnf: &Cnf, request: &Request<'_>) -> Result<Answer> {
         let solver = &mut self.solver;
         let variables = cnf.variable_count() as i32;
-        if solver.vars() < variables {
-            solver.resize(variables);
-        }
-        for index in self.loaded..cnf.clause_count() {
-            cnf.clause(index).iter().for_each(|lit| solver.add(lit.to_ipasir()));
-            solver.add(0);
-        }
+        load(solver, cnf, self.loaded);
         self.loaded = cnf.clause_count();
         request.preferred.iter().for_each(|lit| solver.phase(lit.to_ipasir()));
         request.assumptions.iter().for_each(|lit| solver.assume(lit.to_ipasir()));

@@ -1,14 +1,19 @@
 //! A formula in conjunctive normal form, stored end to end.
 
 use super::{Lit, Var};
+use crate::error::{Error, Result};
 use std::io::{self, Write};
 use std::ops::Range;
+
+/// These keep every index within 32 bits, and every variable within the 28 that varisat has.
+const MAX_LITERALS: usize = 1_000_000_000;
+const MAX_VARIABLES: usize = 200_000_000;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Cnf {
     variables: u32,
     literals: Vec<Lit>,
-    ends: Vec<u32>,
+    ends: Vec<usize>,
     thresholds: Vec<Threshold>,
 }
 
@@ -38,6 +43,15 @@ impl Cnf {
         self.literals.len()
     }
 
+    pub(super) fn require_small(&self) -> Result<()> {
+        if self.literal_count() > MAX_LITERALS || self.variable_count() > MAX_VARIABLES {
+            return Err(Error::limit(format!(
+                "the clauses have more than {MAX_LITERALS} literals or {MAX_VARIABLES} variables"
+            )));
+        }
+        Ok(())
+    }
+
     pub(crate) fn new_variable(&mut self) -> Var {
         self.variables += 1;
         Var::new(self.variables - 1)
@@ -46,7 +60,7 @@ impl Cnf {
     /// Adds a clause over variables that exist already.
     pub(crate) fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.literals.extend(clause);
-        self.ends.push(self.literals.len() as u32);
+        self.ends.push(self.literals.len());
     }
 
     /// Says that a guard holds or at least `need` literals do, by a clause for each subset that
@@ -75,7 +89,7 @@ impl Cnf {
     #[inline]
     pub(crate) fn clause(&self, index: usize) -> &[Lit] {
         let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
-        &self.literals[start as usize..self.ends[index] as usize]
+        &self.literals[start..self.ends[index]]
     }
 
     pub(crate) fn clauses(&self) -> impl ExactSizeIterator<Item = &[Lit]> + Clone {

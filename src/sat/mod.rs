@@ -3,7 +3,6 @@
 #[cfg(feature = "cadical")]
 mod cadical;
 mod cnf;
-pub(crate) mod cubes;
 mod decide;
 mod external;
 mod proof;
@@ -13,7 +12,7 @@ mod tests;
 mod varisat;
 
 pub(crate) use cnf::Cnf;
-pub(crate) use decide::{Matrix, Strategy, count, decide};
+pub(crate) use decide::{Matrix, Strategy, count, cubes, decide};
 pub(crate) use proof::refute;
 pub(crate) use rustsat::types::{Lit, Var};
 pub(crate) use solver::{Answer, Backend, Request, Solver};

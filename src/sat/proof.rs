@@ -124,23 +124,16 @@ impl ProofProcessor for Proof {
 #[cfg(feature = "cadical")]
 mod cadical {
     use super::{Cnf, Error, Proof, Result};
-    use cadical_sys::{CaDiCal, ProofTracer};
+    use crate::sat::cadical::{configured, load};
+    use cadical_sys::ProofTracer;
     use std::cell::RefCell;
     use std::rc::Rc;
 
     pub(super) fn run(cnf: &Cnf, seed: u64, proof: Proof) -> Result<Proof> {
-        let mut solver = CaDiCal::new();
-        // `factor` would bring in new variables, by RAT steps.
-        solver.set("factor", 0);
-        solver.set("seed", (seed % 2_000_000_000) as i32);
-        solver.connect_terminator(proof.cancel.clone());
+        let mut solver = configured(seed, &proof.cancel);
         let proof = Rc::new(RefCell::new(proof));
         solver.connect_proof_tracer1(Rc::clone(&proof), true, false);
-        solver.resize(cnf.variable_count() as i32);
-        for clause in cnf.clauses() {
-            clause.iter().for_each(|lit| solver.add(lit.to_ipasir()));
-            solver.add(0);
-        }
+        load(&mut solver, cnf, 0);
         solver.solve();
         drop(solver);
         Rc::into_inner(proof).map(RefCell::into_inner).ok_or_else(|| Error::limit("CaDiCaL did not finish its proof"))

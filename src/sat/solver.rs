@@ -7,7 +7,7 @@ use crate::error::{Error, ErrorKind, Result};
 /// The SAT solver that does the search.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Backend {
-    /// The best that this build has, and several side by side where threads allow.
+    /// The best that this build has. [`decide`](super::decide()) runs other searches beside it.
     #[default]
     Auto,
     Cadical,
@@ -84,6 +84,7 @@ impl Solver {
     /// Answers a request about `cnf`, which must extend the formula of the previous call.
     pub(crate) fn solve(&mut self, cnf: &Cnf, request: &Request<'_>) -> Result<Answer> {
         self.cancel.check()?;
+        cnf.require_small()?;
         if request.any_of.is_some_and(<[Lit]>::is_empty) {
             return Ok(Answer::Core(Vec::new()));
         }

@@ -7,6 +7,7 @@ use crate::circuit::Signal;
 use crate::error::Result;
 use crate::ground::Part;
 use crate::schema::{Instance, Pair};
+use fixedbitset::FixedBitSet;
 use std::ops::ControlFlow;
 
 /// Hands each correct assignment to `visit`, in the order of [`Instance::sort`] within.
@@ -52,21 +53,23 @@ impl Search<'_, '_> {
         }
         self.require(required);
         let atoms: Vec<Signal> = self.formula.atoms.iter().map(|atom| atom.variable).collect();
-        let opposite =
-            |found: &Found| -> Vec<Signal> { atoms.iter().map(|&atom| atom.negated_if(found.holds(atom))).collect() };
-        // Each region: how many assumptions it inherits, its own, and the opposite of its model.
-        let mut regions = vec![(0, None, opposite(&first))];
-        let mut assumptions = Vec::new();
-        while let Some((inherited, own, changes)) = regions.pop() {
+        let valuation =
+            |found: &Found| -> FixedBitSet { (0..atoms.len()).filter(|&at| found.holds(atoms[at])).collect() };
+        // Each region: how many assumptions it inherits, its own, and the atoms that hold in its model.
+        let mut regions = vec![(0, None, valuation(&first))];
+        let (mut assumptions, mut changes) = (Vec::new(), Vec::new());
+        while let Some((inherited, own, known)) = regions.pop() {
             assumptions.truncate(inherited);
             assumptions.extend(own);
+            changes.clear();
+            changes.extend(atoms.iter().enumerate().map(|(at, atom)| atom.negated_if(known.contains(at))));
             let Some(found) = self.find(&assumptions, &changes, false)? else { continue };
             if visit(&found)?.is_break() {
                 break;
             }
             let Some(&changed) = changes.iter().find(|&&change| found.holds(change)) else { continue };
-            regions.push((assumptions.len(), Some(!changed), changes));
-            regions.push((assumptions.len(), Some(changed), opposite(&found)));
+            regions.push((assumptions.len(), Some(!changed), known));
+            regions.push((assumptions.len(), Some(changed), valuation(&found)));
         }
         Ok(())
     }

@@ -83,10 +83,7 @@ impl<'p> Choices<'p> {
     pub(super) fn strip(&self) -> Vec<usize> {
         let (mut load, mut burdens, mut scratch) = (vec![0; self.len()], Vec::new(), Vec::new());
         for (choice, load) in load.iter_mut().enumerate() {
-            let pinned = self
-                .options(choice)
-                .iter()
-                .any(|&option| self.entangled[code(option)] || self.implied(option).contains(&!option));
+            let pinned = self.options(choice).iter().any(|&option| self.entangled[code(option)]);
             *load = if pinned { self.options(choice).len() } else { 0 };
             self.pressures(choice, &mut scratch, |rival, pressure| {
                 *load += pressure;

@@ -4,6 +4,8 @@ use super::Matrix;
 use super::problem::Problem;
 use crate::graph::components::Partition;
 use crate::sat::Lit;
+use foldhash::HashMap;
+use std::collections::BTreeMap;
 
 #[derive(Debug, Default)]
 pub(super) struct Component {
@@ -52,11 +54,28 @@ pub(super) fn split(problem: &Problem, small: usize) -> Vec<Component> {
 }
 
 impl Component {
-    /// The rows that lie wholly in this component, unless there are none.
-    pub(super) fn rows(&self, matrix: &Matrix) -> Option<Matrix> {
+    /// The rows that lie wholly in this component, by matrix.
+    pub(super) fn matrices(&self, rows: &Rows) -> Vec<Matrix> {
         let local =
             |lit: &Lit| self.variables.binary_search(&lit.vidx32()).ok().map(|at| Lit::new(at as u32, lit.is_neg()));
-        Some(matrix.iter().filter_map(|row| row.iter().map(local).collect()).collect())
-            .filter(|rows: &Matrix| !rows.is_empty())
+        let mut matrices: BTreeMap<usize, Matrix> = BTreeMap::new();
+        for (matrix, row) in self.variables.iter().filter_map(|variable| rows.0.get(variable)) {
+            if let Some(row) = row.iter().map(local).collect() {
+                matrices.entry(*matrix).or_default().push(row);
+            }
+        }
+        matrices.into_values().collect()
+    }
+}
+
+/// The rows of some matrices by their first variables, each with the place of its matrix.
+#[derive(Default)]
+pub(super) struct Rows(HashMap<u32, (usize, Vec<Lit>)>);
+
+impl Rows {
+    pub(super) fn new(matrices: Vec<Matrix>) -> Self {
+        let rows =
+            matrices.into_iter().enumerate().flat_map(|(at, matrix)| matrix.into_iter().map(move |row| (at, row)));
+        Self(rows.map(|(at, row)| (row[0].vidx32(), (at, row))).collect())
     }
 }

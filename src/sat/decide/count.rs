@@ -49,6 +49,9 @@ impl Counter<'_> {
     }
 
     fn connected(&mut self, problem: Problem) -> Result<BigUint> {
+        if problem.len() == 1 && problem.constraint(0).need == 1 && problem.size() == problem.variables {
+            return Ok((BigUint::from(1_u8) << problem.variables) - 1_u8);
+        }
         if let Some(count) = self.known.get(&problem) {
             return Ok(count.clone());
         }

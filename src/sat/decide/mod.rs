@@ -7,6 +7,8 @@
 mod choices;
 mod components;
 mod count;
+pub(crate) mod cubes;
+mod lookahead;
 mod portfolio;
 mod problem;
 mod propagator;
@@ -24,6 +26,7 @@ use super::{Backend, Cnf, Lit, Request};
 use crate::control::Cancel;
 use crate::error::Result;
 use choices::Choices;
+use components::Rows;
 use problem::Problem;
 use propagator::Propagator;
 use std::cell::LazyCell;
@@ -53,15 +56,16 @@ pub(crate) fn decide(
     symmetries: &dyn Fn() -> Vec<Matrix>,
     strategy: &Strategy<'_>,
 ) -> Result<Option<Vec<bool>>> {
+    cnf.require_small()?;
     let mut model = vec![false; cnf.variable_count()];
     let Some(residue) = simplify(Problem::from_cnf(cnf), &mut model) else { return Ok(None) };
     let choices = Choices::new(&residue);
     let stripped = if strategy.stripping { choices.strip() } else { Vec::new() };
-    let matrices = LazyCell::new(|| if strategy.symmetry { symmetries() } else { Vec::new() });
+    let rows = LazyCell::new(|| if strategy.symmetry { Rows::new(symmetries()) } else { Rows::default() });
     let small = if strategy.components { SMALL_COMPONENT } else { usize::MAX };
     for component in components::split(&choices.without(&stripped), small) {
-        let rows = || matrices.iter().filter_map(|matrix| component.rows(matrix)).collect();
-        let Some(values) = portfolio::solve(&component.problem, &rows, strategy)? else { return Ok(None) };
+        let matrices = || component.matrices(&rows);
+        let Some(values) = portfolio::solve(&component.problem, &matrices, strategy)? else { return Ok(None) };
         component.variables.iter().zip(values).for_each(|(&variable, value)| model[variable as usize] = value);
     }
     choices.complete(&stripped, &mut model);

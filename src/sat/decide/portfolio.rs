@@ -87,13 +87,11 @@ pub(super) fn solve(
     strategy: &Strategy<'_>,
 ) -> Result<Decision> {
     let automatic = *strategy.backend == Backend::Auto;
-    if automatic && Solver::KEEPS_BUDGETS && problem.size() <= MAX_FIRST_SIZE {
-        let solver = Solver::new(strategy.backend, strategy.seed, strategy.cancel)?;
-        if let Some(decision) =
-            Lane::Learning(&problem.to_cnf(), solver).advance(FIRST_CONFLICTS * WORK_PER_CONFLICT, strategy.cancel)?
-        {
-            return Ok(decision);
-        }
+    if automatic
+        && problem.size() <= MAX_FIRST_SIZE
+        && let Some(decision) = first_attempt(problem, strategy)?
+    {
+        return Ok(decision);
     }
     let matrices = symmetries();
     let broken = (!matrices.is_empty()).then(|| break_symmetries(problem, &matrices));
@@ -105,6 +103,25 @@ pub(super) fn solve(
     let tree = (strategy.look_ahead && narrowest.size() <= MAX_TREE_SIZE).then(|| Tree::new(narrowest.clone()));
     let plain = broken.is_some().then(|| problem.to_cnf());
     Portfolio { problem, plain, narrowest: narrowest.to_cnf(), tree, strategy }.run()
+}
+
+/// An easy problem pays for no threads and no symmetries.
+fn first_attempt(problem: &Problem, strategy: &Strategy<'_>) -> Result<Option<Decision>> {
+    let work = FIRST_CONFLICTS * WORK_PER_CONFLICT;
+    if !Solver::KEEPS_BUDGETS {
+        return Ok(strategy.look_ahead.then(|| Tree::new(problem.clone()).advance(work, strategy.cancel)).flatten());
+    }
+    let solver = Solver::new(strategy.backend, strategy.seed, strategy.cancel)?;
+    Lane::Learning(&problem.to_cnf(), solver).advance(work, strategy.cancel)
+}
+
+/// Stops the other threads when this one ends, also by a panic.
+struct StopOnDrop<'c>(&'c Cancel);
+
+impl Drop for StopOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
 }
 
 struct Portfolio<'p> {
@@ -120,9 +137,8 @@ impl Portfolio<'_> {
     fn run(&self) -> Result<Decision> {
         let stop = self.strategy.cancel.child();
         let work = |thread: usize| {
-            let outcome = self.lanes(thread, &stop).and_then(|lanes| take_turns(lanes, &stop));
-            stop.cancel();
-            outcome
+            let _stop_others = StopOnDrop(&stop);
+            take_turns(self.lanes(thread, &stop)?, &stop)
         };
         let outcomes = std::thread::scope(|scope| {
             let others: Vec<_> =

@@ -98,18 +98,22 @@ impl Problem {
         &mut self,
         guards: impl IntoIterator<Item = Lit>,
         lits: impl IntoIterator<Item = Lit>,
-        need: u32,
+        mut need: u32,
     ) {
         let start = self.lits.len() as u32;
         self.lits.extend(guards);
         let guards_end = self.lits.len() as u32;
         self.lits.extend(lits);
+        if need > self.lits.len() as u32 - guards_end {
+            self.lits.truncate(guards_end as usize);
+            need = 1;
+        }
+        // A binary clause that repeats its literal is a unit, which the searches must not take for a conflict of two.
+        if need == 1 && matches!(self.lits[start as usize..], [one, other] if one == other) {
+            self.lits.pop();
+        }
         let end = self.lits.len() as u32;
-        self.entries.push(match need {
-            1 => Entry { start, guards_end: start, end, need },
-            _ if need > end - guards_end => Entry { start, guards_end: start, end: guards_end, need: 1 },
-            _ => Entry { start, guards_end, end, need },
-        });
+        self.entries.push(Entry { start, guards_end: if need == 1 { start } else { guards_end }, end, need });
     }
 
     #[inline]

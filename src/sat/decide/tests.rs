@@ -37,7 +37,9 @@ fn random_colouring(rng: &mut Rng, nodes: usize, signs: bool) -> (Cnf, Matrix) {
     rows.iter().filter(|_| !signs || rng.chance(0.9)).for_each(|row| cnf.add(row.iter().copied()));
     for _ in 0..rng.below(nodes * colours * 3 / 2) {
         let (one, other) = (rng.below(nodes), rng.below(nodes));
-        (0..colours).filter(|_| one != other).for_each(|colour| cnf.add([!rows[one][colour], !rows[other][colour]]));
+        (0..colours)
+            .filter(|_| one != other || nodes.is_multiple_of(5))
+            .for_each(|colour| cnf.add([!rows[one][colour], !rows[other][colour]]));
     }
     (cnf, rows.iter().map(|row| row.iter().map(|lit| lit.var().pos_lit()).collect()).collect())
 }

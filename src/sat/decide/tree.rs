@@ -4,17 +4,12 @@
 //! splits with care wins by far. The open branches lie on one stack that any thread may work from,
 //! and the share of the tree that is closed tells whether this search is worth going on with.
 
-use super::problem::{Problem, code};
+use super::lookahead::best_split;
+use super::problem::Problem;
 use super::propagator::Propagator;
 use crate::control::Cancel;
 use crate::sat::Lit;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// One variable in so many is tried at each node.
-const CANDIDATE_RATIO: usize = 7;
-const MIN_CANDIDATES: usize = 10;
-/// What a forced literal adds to the tightening, where a new binary clause adds about 1.
-const FORCED_WEIGHT: f32 = 0.1;
 
 /// The literals of all open branches together. A tree that grows deeper than this allows is given up.
 const MAX_STORED: usize = 10_000_000;
@@ -119,9 +114,7 @@ fn expand(propagator: &mut Propagator, branch: &Branch) -> Expansion {
         branch.fixed.iter().for_each(|lit| model[lit.vidx()] = lit.is_pos());
         return Expansion::Model(model);
     }
-    propagator.weigh();
-    let candidates = candidates(propagator, problem);
-    let Some(best) = look_ahead(propagator, problem, &candidates) else { return Expansion::Closed };
+    let Some(best) = best_split(propagator, problem) else { return Expansion::Closed };
     let level = propagator.trail.len();
     let mut child = |lit: Lit| {
         let consistent = propagator.assume(problem, lit);
@@ -134,54 +127,4 @@ fn expand(propagator: &mut Propagator, branch: &Branch) -> Expansion {
         Branch { problem: rest, fixed, share: branch.share / 2.0 }
     };
     Expansion::Split([child(best), child(!best)])
-}
-
-/// The variables that look most constraining on both sides. There is at least one.
-fn candidates(propagator: &Propagator, problem: &Problem) -> Vec<Lit> {
-    let weight = |lit: Lit| propagator.weights[code(lit)];
-    let lits = (0..problem.variables as u32).map(Lit::positive).filter(|&lit| weight(lit) + weight(!lit) > 0.0);
-    let mut rated: Vec<(f32, Lit)> = lits.map(|lit| (mix(weight(lit), weight(!lit)), lit)).collect();
-    rated.sort_unstable_by(|one, other| other.0.total_cmp(&one.0));
-    rated.truncate((rated.len() / CANDIDATE_RATIO).max(MIN_CANDIDATES));
-    rated.into_iter().map(|(_, lit)| lit).collect()
-}
-
-/// A split is good when both sides tighten much.
-fn mix(one: f32, other: f32) -> f32 {
-    (one + 0.1) * (other + 0.1)
-}
-
-/// Tries each candidate both ways and fixes those that fail one way. Returns the literal of the
-/// best split that tightens more, or `None` if some candidate fails both ways.
-fn look_ahead(propagator: &mut Propagator, problem: &Problem, candidates: &[Lit]) -> Option<Lit> {
-    let mut scores = vec![(0.0, candidates[0]); candidates.len()];
-    let mut untried = candidates.len();
-    for (at, &lit) in candidates.iter().enumerate().cycle() {
-        if untried == 0 {
-            break;
-        }
-        untried -= 1;
-        scores[at] = (-1.0, lit);
-        if propagator.value(lit).is_some() {
-            continue;
-        }
-        let positive = probe(propagator, problem, lit);
-        match (positive, positive.and_then(|_| probe(propagator, problem, !lit))) {
-            (Some(one), Some(other)) => scores[at] = (mix(one, other), if one > other { lit } else { !lit }),
-            _ if propagator.assume(problem, if positive.is_some() { lit } else { !lit }) => {
-                untried = candidates.len() - 1
-            }
-            _ => return None,
-        }
-    }
-    scores.into_iter().max_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, lit)| lit)
-}
-
-fn probe(propagator: &mut Propagator, problem: &Problem, lit: Lit) -> Option<f32> {
-    let level = propagator.trail.len();
-    propagator.tightening = 0.0;
-    let consistent = propagator.assume(problem, lit);
-    let forced = (propagator.trail.len() - level) as f32;
-    propagator.undo(level);
-    consistent.then_some(propagator.tightening + forced * FORCED_WEIGHT)
 }
