@@ -191,12 +191,13 @@ impl Clauses {
                 let lits: Vec<Lit> = operands(circuit, signal).map(|operand| self.ask(operand)).collect();
                 self.cnf.add_threshold(guard.lits(), &lits, need);
             }
-            Some(_) => {
-                // Both signs count the gate as it is stored, so that they share one counter.
-                let stored = Signal::from(signal.gate());
-                let (need, inputs) =
-                    (demand(circuit, stored).map_or(0, |(need, _)| need), circuit.inputs(stored.gate()).to_vec());
-                self.pending.push((guard, circuit.count_to(need, &inputs).negated_if(signal.is_negated())));
+            Some((need, _)) => {
+                let inputs: Vec<Signal> = operands(circuit, signal).collect();
+                // The outputs of a counter get variables, so that other bounds on it meet them.
+                for output in circuit.count_to(need, &inputs, false) {
+                    let lit = self.ask(output);
+                    self.cnf.add(guard.lits().iter().copied().chain([lit]));
+                }
             }
             None => {}
         }

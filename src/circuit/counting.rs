@@ -7,17 +7,21 @@ const MAX_UNARY_BOUND: usize = 8;
 const MAX_UNARY_COST: usize = 40_000;
 
 impl Circuit {
-    pub(super) fn count_to(&mut self, need: usize, inputs: &[Signal]) -> Signal {
+    /// Signals that all hold exactly if at least `need` inputs do, or with `negated` if they do not.
+    /// Both signs, and all small bounds over the same inputs, share one counter.
+    pub(super) fn count_to(&mut self, need: usize, inputs: &[Signal], negated: bool) -> Vec<Signal> {
         let failures = inputs.len() - need + 1;
-        if failures < need {
-            let negated: Vec<Signal> = inputs.iter().map(|&input| !input).collect();
-            return !self.count_to(failures, &negated);
+        if failures < need || failures == need && inputs[0].is_negated() {
+            let opposites: Vec<Signal> = inputs.iter().map(|&input| !input).collect();
+            return self.count_to(failures, &opposites, !negated);
         }
         if need <= MAX_UNARY_BOUND || need * inputs.len() <= MAX_UNARY_COST {
-            return self.totalise(inputs, need)[need - 1];
+            // The lower counts follow, but a solver would have to find that out by induction.
+            let counts = self.totalise(inputs, need);
+            return if negated { vec![!counts[need - 1]] } else { counts };
         }
         let total = self.add_bits(inputs.iter().map(|&input| (0, input)));
-        self.at_most(&Number::constant(need as u64), &total)
+        vec![self.at_most(&Number::constant(need as u64), &total).negated_if(negated)]
     }
 
     /// Output `i` says that more than `i` inputs hold, for `i` below `bound`.

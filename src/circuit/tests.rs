@@ -85,3 +85,16 @@ fn a_chain_whose_every_link_is_asked_for_stays_linear() {
         assert!(clauses.cnf.literal_count() < 20 * 500, "{} literals", clauses.cnf.literal_count());
     }
 }
+
+#[test]
+fn contradictory_bounds_on_a_hub_need_no_search() {
+    let (mut circuit, mut clauses) = (Circuit::default(), Clauses::new(true, true));
+    let variables: Vec<Signal> = (0..500).map(|_| circuit.variable()).collect();
+    for (need, negated) in [(7, false), (6, true)] {
+        let bound = circuit.at_least(need, variables.clone()).negated_if(negated);
+        clauses.assert(&mut circuit, bound);
+    }
+    let request = Request { budget: Some(100), ..Request::default() };
+    let answer = Solver::new(&Backend::Auto, 0, &Cancel::new()).unwrap().solve(&clauses.cnf, &request).unwrap();
+    assert_eq!(answer, crate::sat::Answer::Core(Vec::new()));
+}
