@@ -16,6 +16,7 @@ pub(crate) use plot::cactus;
 pub(crate) use record::{Encoding, Log, Record, merge};
 pub(crate) use summary::Summary;
 
+use crate::check::hex;
 use crate::control::Cancel;
 use crate::error::{Error, Result};
 use crate::process::Limits;
@@ -56,7 +57,7 @@ impl Job<'_> {
         let limits = (self.limits.time.as_secs_f64(), self.limits.megabytes);
         let definition =
             serde_json::json!([self.entry.definition(self.semantics), self.contender.definition(), limits]);
-        Sha256::digest(definition.to_string()).iter().take(6).map(|byte| format!("{byte:02x}")).collect()
+        hex(&Sha256::digest(definition.to_string())[..6])
     }
 
     fn earlier(&self, log: &Log) -> Result<Option<Record>> {

@@ -3,7 +3,7 @@
 //! Series differ in marker as well as in colour, so the plot reads in grey too.
 
 use super::Summary;
-use crate::error::printable;
+use crate::picture::xml_text;
 
 const LEFT: f64 = 72.0;
 const TOP: f64 = 20.0;
@@ -69,7 +69,7 @@ impl Axes {
 }
 
 fn label(x: f64, y: f64, anchor: &str, text: &str) -> String {
-    let text = printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let text = xml_text(text);
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{text}</text>\n")
 }
 

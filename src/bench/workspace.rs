@@ -73,7 +73,7 @@ impl Workspace {
         semantics: Semantics,
         cancel: &Cancel,
     ) -> Result<Result<PathBuf, String>> {
-        if matches!(semantics, Semantics::Lfp | Semantics::Gfp) {
+        if semantics.is_fixpoint() {
             return Ok(Err(format!("{by} has no query for {semantics}")));
         }
         let path = self.folder.join(format!("{semantics}.{}", if by == "export" { "lp" } else { "cnf" }));

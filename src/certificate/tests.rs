@@ -170,6 +170,10 @@ fn a_wrong_formula_lemma_or_proof_is_rejected() {
         format!("{before}\n{}\n", last.strip_prefix('-').map_or(format!("-{last}"), str::to_owned))
     });
     assert!(negated.contains("not a true lemma"), "{negated}");
+    for claimed in [lemmas - 1, lemmas + 1] {
+        let recount = |text: String| text.replace(&format!("\"lemmas\": {lemmas}"), &format!("\"lemmas\": {claimed}"));
+        assert!(mutated(&case, &made, MANIFEST, recount).contains(FORMULA), "{claimed}");
+    }
     for length in 0..text(PROOF).len() - 1 {
         assert!(mutated(&case, &made, PROOF, |text| text[..length].to_owned()).contains("proof"));
     }
@@ -212,4 +216,19 @@ fn the_order_of_triples_declarations_and_operands_does_not_matter() {
         (canon.schema_digest(), canon.graph_digest(), formula(&canon, Refuted::Exists, 20_000).unwrap().cnf)
     };
     assert_eq!(text(&one), text(&other));
+}
+
+/// The digest rests on how `.ssl` writes these, and the stored certificates have only some of them.
+#[test]
+fn the_digest_of_every_test_of_a_value_is_that_of_format_1() {
+    let case = case(
+        r#"shape S = iri or blank or literal or is(:a) or is(1) or is("x"@en) or datatype(:d) or mininclusive(1)
+         or minexclusive(1.5) or maxinclusive(1e0) or maxexclusive("z") or minlength(1) or maxlength(2, labels)
+         or pattern("a") or pattern("a", "i", labels) or lang("en") or langrange("de") or iristem("urn:")
+         or literalstem("é") or totaldigits(3) or fractiondigits(4) or less(:p, :q) or lesseq(:p?, :q) or uniquelang(id)"#,
+        ":a :p :b .",
+    );
+    let instance = case.instance();
+    let digest = Canon::new(&Evaluator::new(&instance, &Cancel::new())).unwrap().schema_digest();
+    assert_eq!(digest, "2b207d206f1094ae6e29264dd5b3cc6af413397f4c28e9719ff660fb54e5e716");
 }

@@ -156,14 +156,15 @@ fn check_refutation(
     require(recipe.match_steps <= MAX_MATCH_STEPS, format!("match_steps is above {MAX_MATCH_STEPS}"))?;
     let (mut formula, stored) = (formula(canon, refuted, recipe.match_steps)?, read(folder, FORMULA)?);
     let differs = format!("{FORMULA} is not the formula of these inputs");
-    let lines = stored.split_inclusive(|&byte| byte == b'\n').enumerate();
-    for (number, line) in lines.skip(1 + formula.cnf.clause_count()).take(recipe.lemmas) {
+    let (lines, plain) = (stored.split_inclusive(|&byte| byte == b'\n').enumerate(), formula.cnf.clause_count());
+    for (number, line) in lines.skip(1 + plain).take(recipe.lemmas) {
         let lemma = clause(line).ok_or_else(|| Error::input(&differs))?;
         require(formula.admit(&lemma)?, format!("line {} of {FORMULA} is not a true lemma about a match", number + 1))?;
     }
     let mut rebuilt = Vec::with_capacity(stored.len());
     formula.cnf.write_dimacs(&[], &mut rebuilt)?;
     require(rebuilt == stored, differs)?;
+    require(formula.cnf.clause_count() - plain == recipe.lemmas, format!("{FORMULA} has fewer lemmas than claimed"))?;
     drop((rebuilt, stored));
     let proof = std::fs::File::open(folder.join(PROOF)).map_err(unreadable(PROOF))?;
     lrat::check(&formula.cnf, BufReader::new(proof), cancel)?;

@@ -160,6 +160,7 @@ impl<'a> Canon<'a> {
             Shape::True => Key::of("true", []),
             Shape::False => Key::of("false", []),
             Shape::Among(terms) => Key::listing("among", terms.iter().map(|term| term_text(term.as_ref()))),
+            // The way in which `.ssl` writes a test is thus part of the format.
             Shape::Value(test) => Key::listing("value", [ssl::value_text(&Prefixes::default(), test)]),
             Shape::Ref(name) => Key { has_names: true, ..Key::listing("name", [schema[*name].name.to_string()]) },
             Shape::Not(inner) => Key::of("not", [self.shape(*inner)]),

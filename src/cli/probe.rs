@@ -109,7 +109,7 @@ impl Probe {
 /// The engine's own answer to a test.
 fn prescribed(case: &Case, semantics: Semantics, scratch: &Path, session: &mut Session) -> Result<Reply> {
     let loaded = load::load(&folder::write(&scratch.join(case.name), case, Language::Ssl, None)?)?;
-    if matches!(semantics, Semantics::Lfp | Semantics::Gfp) && !Strata::new(&loaded.schema).is_stratified() {
+    if semantics.is_fixpoint() && !Strata::new(&loaded.schema).is_stratified() {
         return Ok(Reply::Undefined);
     }
     let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;

@@ -5,6 +5,7 @@ use super::output::tolerate_closed_pipe;
 use super::{Session, Status};
 use crate::certificate::{self, Claim, Judgement};
 use crate::error::{Error, Result};
+use crate::report::one_line;
 use crate::schema::Instance;
 use crate::solve::Semantics;
 use clap::{Args, ValueHint};
@@ -59,7 +60,7 @@ impl Verify {
                 let (semantics, verdict) = (semantics.to_string(), verdict.to_string());
                 json!({"accepted": true, "semantics": semantics, "verdict": verdict, "checked": checked}).to_string()
             }
-            (Judgement::Rejected(reason), Format::Text) => format!("certificate rejected: {reason}"),
+            (Judgement::Rejected(reason), Format::Text) => format!("certificate rejected: {}", one_line(reason)),
             (Judgement::Rejected(reason), Format::Json) => json!({"accepted": false, "reason": reason}).to_string(),
         }
     }

@@ -52,7 +52,7 @@ impl Claims<'_> {
                     steps.push(Step { pair: Pair { name, node: claim.node }, holds: claim.holds, links: Vec::new() });
                 }
                 (Subject::Shape(shape), None) => {
-                    let way_in = steps.iter().rev().find_map(|step| step.links.last()?.triples.last());
+                    let way_in = steps.iter().flat_map(|step| &step.links).flat_map(|link| &link.triples).next_back();
                     break Ending::Fault(Fault::new(self.instance, claim, shape, way_in.copied(), witness)?);
                 }
                 (Subject::Shape(shape), Some(next)) => {

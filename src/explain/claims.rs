@@ -211,6 +211,9 @@ impl<'a> Claims<'a> {
             let mut fits = Vec::new();
             for atom in self.judge.takers(shape, direction, triple.1).to_vec() {
                 match self.instance.schema[atom] {
+                    TripleExpr::Edge(_, _, asked) if matches!(self.instance.schema[asked], Shape::True) => {
+                        fits.push((atom, None));
+                    }
                     TripleExpr::Edge(_, _, asked) if witness.holds(asked, far)? == holds => {
                         reasons.push(self.reason(asked, far, witness)?);
                         fits.push((atom, reasons.last().copied()));

@@ -6,7 +6,7 @@ use crate::check::{Walker, bag};
 use crate::error::Result;
 use crate::graph::{Direction, IdTriple, NodeId};
 use crate::report::excerpt;
-use crate::schema::{Instance, PathId, Shape, ShapeId, TripleExpr, TripleExprId};
+use crate::schema::{Instance, PathId, Schema, Shape, ShapeId, TripleExpr, TripleExprId};
 use crate::solve::Witness;
 
 /// How many ends of a path have their triples listed.
@@ -20,8 +20,31 @@ pub(super) struct Fault {
     /// What the triples are like, where the constraint does not say it.
     pub(super) detail: Option<String>,
     pub(super) triples: Vec<IdTriple>,
-    /// Each absent triple, as the path to it and the shape that its far end would need.
-    pub(super) missing: Vec<(String, Option<ShapeId>)>,
+    pub(super) missing: Vec<Missing>,
+}
+
+/// A triple that would count towards another value of the constraint, in words.
+#[derive(Debug)]
+pub(super) struct Missing {
+    pub(super) path: String,
+    /// What its far end would have to satisfy, if anything.
+    pub(super) far: Option<String>,
+    /// Whether there are such triples, only too few.
+    pub(super) is_further: bool,
+}
+
+impl Missing {
+    /// The far end would have to give the shape the value `wanted`.
+    fn new(instance: &Instance<'_>, path: String, (far, wanted): (ShapeId, bool), is_further: bool) -> Self {
+        let words = Words(instance);
+        let far = match instance.schema[far] {
+            Shape::True if wanted => None,
+            _ if wanted => Some(words.shape(far)),
+            Shape::Not(inner) => Some(words.shape(inner)),
+            _ => Some(format!("not ({})", words.shape(far))),
+        };
+        Self { path, far, is_further }
+    }
 }
 
 impl Fault {
@@ -50,7 +73,7 @@ impl Fault {
             }
             (Shape::UniqueLanguages(path), ..) => fault.add_walks(instance, *path, &witness.ends(*path, node)?),
             (_, Need::Match(_, edges), _) if !claim.holds => fault.mismatch(instance, edges)?,
-            (_, Need::Match(..), _) => {}
+            (_, Need::Match(_, edges), _) => fault.matched(instance, edges)?,
             _ => fault.triples.extend(way_in),
         }
         Ok(fault)
@@ -86,10 +109,30 @@ impl Fault {
             ),
         });
         if (found.len() as u64) < count {
-            self.missing.push((route, Some(inner).filter(|_| wanted)));
+            self.missing.push(Missing::new(instance, route, (inner, wanted), !found.is_empty()));
         } else {
             self.add_walks(instance, path, &found);
         }
+        Ok(())
+    }
+
+    /// The members of the constraint's outermost groups.
+    fn members(&self, schema: &Schema) -> Result<Vec<TripleExprId>> {
+        let exprs = match &schema[self.constraint] {
+            Shape::Neighbourhood(expr) => std::slice::from_ref(expr),
+            Shape::Split(split) => &split.parts[..],
+            _ => &[],
+        };
+        Ok(exprs.iter().map(|&expr| bag::members(schema, expr)).collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// The edges match whatever their far ends are like. Those that are merely allowed have no part in that.
+    fn matched(&mut self, instance: &Instance<'_>, edges: &[Edge]) -> Result<()> {
+        let (schema, mut asking) = (instance.schema, self.members(instance.schema)?);
+        asking.retain(|&member| bag::bucket(schema, member).is_none_or(|(_, bounds)| bounds.min > 0));
+        let atoms = bag::atoms(schema, asking);
+        let is_asked = |edge: &&Edge| edge.fits.iter().any(|(atom, _)| atoms.binary_search(atom).is_ok());
+        self.triples.extend(edges.iter().filter(is_asked).map(|edge| edge.triple));
         Ok(())
     }
 
@@ -101,12 +144,7 @@ impl Fault {
             self.detail = Some("no triple constraint allows these triples".into());
             return Ok(());
         }
-        let exprs = match &schema[self.constraint] {
-            Shape::Neighbourhood(expr) => vec![*expr],
-            Shape::Split(split) => split.parts.clone(),
-            _ => Vec::new(),
-        };
-        let members = exprs.iter().map(|&expr| bag::members(schema, expr)).collect::<Result<Vec<_>>>()?.concat();
+        let members = self.members(schema)?;
         let fits = |edge: &Edge, atoms: &[TripleExprId]| edge.fits.iter().filter(|it| atoms.contains(&it.0)).count();
         for (member, (atoms, bounds)) in members.iter().filter_map(|&it| Some((it, bag::bucket(schema, it)?))) {
             let offered = edges.iter().filter(|edge| fits(edge, &atoms) > 0).count();
@@ -114,7 +152,7 @@ impl Fault {
             let text = || excerpt::of_triples(schema, &[member]);
             if (offered as u64) < bounds.min {
                 self.detail = Some(format!("{} needs {}, and finds {offered}", text(), counted(bounds.min, "triple")));
-                self.add_missing(instance, atoms);
+                self.add_missing(instance, atoms, offered > 0);
                 return Ok(());
             }
             if let Some(max) = bounds.max.filter(|&max| forced.len() as u64 > max) {
@@ -127,15 +165,16 @@ impl Fault {
         let is_named = |edge: &&Edge| edge.fits.iter().any(|&(atom, _)| matches!(schema[atom], TripleExpr::Edge(..)));
         self.triples.extend(edges.iter().filter(is_named).map(|edge| edge.triple));
         if self.triples.is_empty() {
-            self.add_missing(instance, bag::atoms(schema, exprs));
+            self.add_missing(instance, bag::atoms(schema, members), false);
         }
         Ok(())
     }
 
-    fn add_missing(&mut self, instance: &Instance<'_>, atoms: Vec<TripleExprId>) {
+    fn add_missing(&mut self, instance: &Instance<'_>, atoms: Vec<TripleExprId>, is_further: bool) {
         for atom in atoms {
             if let TripleExpr::Edge(direction, predicate, far) = &instance.schema[atom] {
-                self.missing.push((excerpt::of_step(instance.schema, *direction, predicate.as_str()), Some(*far)));
+                let path = excerpt::of_step(instance.schema, *direction, predicate.as_str());
+                self.missing.push(Missing::new(instance, path, (*far, true), is_further));
             }
         }
     }

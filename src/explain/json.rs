@@ -82,10 +82,7 @@ impl Writer<'_> {
         match &chain.ending {
             Ending::Cycle(start) => value["cycle"] = json!({"start": start}),
             Ending::Fault(fault) => {
-                let missing = fault
-                    .missing
-                    .iter()
-                    .map(|(path, far)| json!({"path": path, "shape": far.map(|it| words.shape(it))}));
+                let missing = fault.missing.iter().map(|it| json!({"path": it.path, "shape": it.far}));
                 value["fault"] = json!({
                     "node": self.instance.domain.text(fault.node),
                     "constraint": words.shape(fault.constraint),

@@ -130,10 +130,10 @@ impl Canvas<'_> {
         fault.triples.iter().for_each(|&triple| self.triple(triple, Line::Fault));
         self.outline(fault.node, Outline::Fault);
         let Some(place) = self.place(fault.node) else { return };
-        for (path, _) in fault.missing.iter().filter(|(path, _)| self.ghosts.insert((place, path.clone()))) {
+        for missing in fault.missing.iter().filter(|it| self.ghosts.insert((place, it.path.clone()))) {
             let ghost = self.picture.add_node("missing".to_owned());
             self.picture.nodes[ghost].outline = Outline::Missing;
-            self.picture.add_arrow(place, ghost, path.clone(), Line::Missing);
+            self.picture.add_arrow(place, ghost, missing.path.clone(), Line::Missing);
         }
     }
 

@@ -2,12 +2,12 @@
 
 use super::chain::{Chain, Ending, Step};
 use super::conflict::Conflict;
-use super::fault::Fault;
+use super::fault::{Fault, Missing};
 use super::minimise::Stop;
 use super::wording::{Words, counted, verb};
 use super::{Explanation, Kind};
 use crate::report::one_line;
-use crate::schema::{Instance, Pair, Shape};
+use crate::schema::{Instance, Pair};
 use crate::solve::Semantics;
 use crate::source::Origin;
 use std::ops::Range;
@@ -48,6 +48,7 @@ pub(super) fn headline(instance: &Instance<'_>, explanation: &Explanation) -> St
         Kind::Witness => format!("{head}: {all} checked"),
         Kind::Failure => format!("{head}: {failing}"),
         Kind::Conflict => format!("{head}: no correct assignment meets all targets"),
+        Kind::CounterExample if plural => format!("{head}: {failing}, each in some correct assignment"),
         Kind::CounterExample => format!("{head}: {failing} in some correct assignment"),
     }
 }
@@ -132,12 +133,15 @@ impl Page<'_> {
         let ending = ending_text(words, chain, self.explanation.semantics);
         let Ending::Fault(fault) = &chain.ending else { return self.lines.push(format!("  and so {ending}.")) };
         self.lines.push(format!("  because {ending}{}", place(words.0.schema.origin(fault.constraint))));
-        let (present, absent) =
-            if chain.steps[0].holds { ("triple", "no such triple") } else { ("triple at fault", "missing triple") };
+        let present = if chain.steps[0].holds { "triple" } else { "triple at fault" };
         self.list("    ", fault.triples.iter().map(|&triple| format!("{present}: {}", words.triple(triple))));
-        let missing = |(path, far): &(String, Option<_>)| {
-            let far = far.filter(|&far| !matches!(words.0.schema[far], Shape::True));
-            let wanted = far.map_or(String::new(), |far| format!(", where ? satisfies {}", words.shape(far)));
+        let missing = |Missing { path, far, is_further }: &Missing| {
+            let absent = match (chain.steps[0].holds, is_further) {
+                (false, _) => "missing triple",
+                (true, false) => "no such triple",
+                (true, true) => "no further triple",
+            };
+            let wanted = far.as_ref().map_or(String::new(), |far| format!(", where ? satisfies {far}"));
             format!("{absent}: {} {} ?{wanted}", words.node(fault.node), one_line(path))
         };
         self.list("    ", fault.missing.iter().map(missing));

@@ -5,6 +5,7 @@
 
 use super::neighbourhood::{KeySet, key, overlapping};
 use super::shapes::{Translator, none_of};
+use crate::check::bag::bucket;
 use crate::error::{Error, Result};
 use crate::graph::{Direction, NodeId};
 use crate::schema::{Cardinality, Restriction, TripleExpr, TripleExprId};
@@ -39,7 +40,7 @@ impl Translator<'_> {
     /// For a group of repeated single edges. It matches exactly when, for every set of its bins, enough
     /// edges fit one of them to fill them all, and the edges that fit no other bin fit into them.
     pub(super) fn by_counting(&mut self, parts: &[TripleExprId]) -> Option<String> {
-        let repeated: Vec<_> = parts.iter().map(|&part| self.as_repeated_edge(part)).collect::<Option<_>>()?;
+        let repeated: Vec<_> = parts.iter().map(|&part| bucket(self.instance.schema, part)).collect::<Option<_>>()?;
         let bin = |(options, cardinality): (Vec<TripleExprId>, Cardinality)| {
             let fits = self.program.helper("fits", 3);
             for &option in &options {
@@ -74,18 +75,6 @@ impl Translator<'_> {
         let fails = self.program.helper("fails", 1);
         failures.iter().for_each(|failure| self.program.line(format!("{fails}(X) :- node(X), {failure}.")));
         Some(self.program.define("covers", none_of(&fails)))
-    }
-
-    /// The options and bounds of a part that repeats one edge, or a choice of single edges.
-    fn as_repeated_edge(&self, part: TripleExprId) -> Option<(Vec<TripleExprId>, Cardinality)> {
-        let schema = self.instance.schema;
-        let (inner, cardinality) = match schema[part] {
-            TripleExpr::Repeat(inner, cardinality) => (inner, cardinality),
-            _ => (part, Cardinality::ONE),
-        };
-        let options = if let TripleExpr::OneOf(options) = &schema[inner] { options.clone() } else { vec![inner] };
-        let single = |&option: &TripleExprId| matches!(schema[option], TripleExpr::Edge(..) | TripleExpr::Other(..));
-        options.iter().all(single).then_some((options, cardinality))
     }
 
     /// What a constraint on one edge asks of the key `K` and the far end `Y`.

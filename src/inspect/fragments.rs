@@ -1,4 +1,6 @@
 //! Where a catalogue lies among the paper's languages, judged by the constructors that its declarations use.
+//!
+//! These are the paper's grammars. `transform` goes by meaning and takes more; a test holds it to taking these.
 
 use crate::schema::{Language, Path, PathId, Schema, Shape, ShapeId, TripleExpr, TripleExprId};
 use crate::stack::deep;
@@ -118,5 +120,37 @@ impl Stars {
             }
         };
         *self.0.entry(expr).or_insert(found)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::Semantics;
+    use crate::testing::{Dialect, Size, random_stratified};
+    use crate::transform::translate;
+
+    /// The refusals that the grammars cannot foresee.
+    const EXCEPTIONS: [&str; 3] = ["alternates", "unlisted predicates", "a blank node as a constant"];
+
+    #[test]
+    fn a_catalogue_in_one_fragment_translates_to_the_other_language() {
+        let mut translated = 0;
+        for (dialect, seed) in Dialect::ALL.into_iter().flat_map(|dialect| (0..40).map(move |seed| (dialect, seed))) {
+            let mut case = random_stratified(dialect, Size::TINY, seed);
+            case.schema.targets.clear();
+            let Fragments { restricted_shacl, restricted_shex, .. } = Fragments::new(&case.schema);
+            let ways = [
+                (restricted_shacl, Language::Shex, Semantics::Lfp),
+                (restricted_shex, Language::Shacl, Semantics::Gfp),
+            ];
+            for (_, to, semantics) in ways.into_iter().filter(|(obstacle, ..)| obstacle.is_none()) {
+                match translate(&case.schema, to, semantics).map_err(|error| error.to_string()) {
+                    Ok(_) => translated += 1,
+                    Err(cause) => assert!(EXCEPTIONS.iter().any(|it| cause.contains(it)), "{cause}\n{case}"),
+                }
+            }
+        }
+        assert!(translated > 100, "{translated}");
     }
 }

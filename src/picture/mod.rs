@@ -4,6 +4,8 @@ mod dot;
 mod layout;
 mod svg;
 
+pub(crate) use svg::escaped as xml_text;
+
 use crate::report::one_line;
 use std::collections::{BTreeMap, BTreeSet};
 

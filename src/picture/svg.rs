@@ -14,7 +14,8 @@ const MIN_WIDTH: f64 = 520.0;
 /// With more arrows than this, labels show only on hovering.
 const MAX_LABELLED: usize = 60;
 
-fn escaped(text: &str) -> String {
+/// The text as the content of an XML element.
+pub(crate) fn escaped(text: &str) -> String {
     let text = one_line(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

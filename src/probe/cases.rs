@@ -61,10 +61,6 @@ impl Case {
         let map: Vec<_> = pairs.map(|(node, name)| format!("<{NAMESPACE}{node}>@<{NAMESPACE}{name}>")).collect();
         SchemaText { text: format!("PREFIX : <{NAMESPACE}>\n\n{shapes}"), map: Some(map.join(",\n") + "\n") }
     }
-
-    pub(crate) fn data(&self, out: &mut Triples<'_>) -> io::Result<()> {
-        self.edges.split(' ').try_for_each(|ends| out.edge(&ends[..1], "p", &ends[1..]))
-    }
 }
 
 impl Problem for Case {
@@ -77,7 +73,7 @@ impl Problem for Case {
     }
 
     fn data(&self, out: &mut Triples<'_>) -> io::Result<()> {
-        Case::data(self, out)
+        self.edges.split(' ').try_for_each(|ends| out.edge(&ends[..1], "p", &ends[1..]))
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::{Case, Pairs, graph, meaning, schema, texts};
 use crate::probe::CASES;
-use crate::reduce::Triples;
+use crate::reduce::{Problem, Triples};
 use crate::solve::Semantics::{self, Brave, Cautious, Gfp, Lfp};
 use crate::solve::Verdict::{self, Conforms, Vacuous, Violates};
 use crate::solve::{self, Settings, Stats};

@@ -63,7 +63,7 @@ impl<'a> Catalogue<'a> {
     }
 
     pub(super) fn has_fixpoint(&self) -> bool {
-        matches!(self.semantics, Semantics::Lfp | Semantics::Gfp)
+        self.semantics.is_fixpoint()
     }
 
     pub(super) fn entries(&self) -> impl Iterator<Item = EntryId> + use<> {

@@ -1,6 +1,7 @@
 //! Tests of a term as the node constraints of ShEx, merged into one where they fit.
 
 use super::formula::{Formula, Operator, excludes_blanks};
+use super::shacl::escaped;
 use super::shex::Builder;
 use crate::error::Result;
 use crate::schema::value::{self, Blanks, Relation, ValueTest};
@@ -83,6 +84,11 @@ impl Builder<'_> {
             ValueTest::MaxLength(most, _) => facet(Facet::Count(Count::MaxLength, *most)),
             ValueTest::TotalDigits(most) => facet(Facet::Count(Count::TotalDigits, *most)),
             ValueTest::FractionDigits(most) => facet(Facet::Count(Count::FractionDigits, *most)),
+            // ShExC lacks the flag that takes a pattern literally, beside which only `i` has an effect.
+            ValueTest::Pattern(pattern, _) if pattern.flags().contains('q') => {
+                let flags = if pattern.flags().contains('i') { "i" } else { "" };
+                facet(Facet::Pattern { regex: escaped(pattern.source()), flags: flags.to_owned() })
+            }
             ValueTest::Pattern(pattern, _) => {
                 facet(Facet::Pattern { regex: pattern.source().to_owned(), flags: pattern.flags().to_owned() })
             }

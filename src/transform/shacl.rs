@@ -220,7 +220,7 @@ fn list(items: &[String]) -> String {
 }
 
 /// The XPath pattern that matches just this text.
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     text.chars().flat_map(|c| "\\|.?*+(){}$-[]^".contains(c).then_some('\\').into_iter().chain([c])).collect()
 }
 

@@ -42,6 +42,24 @@ fn a_chain_ends_at_the_missing_triple_or_the_cycle() {
 }
 
 #[test]
+fn the_triples_that_a_chain_names_or_denies_bear_on_it() {
+    for (shape, last_line) in [
+        ("forall :p . literal", "no such triple: :a :p ?, where ? satisfies not (literal)"),
+        ("not forall :p . not iri", "missing triple: :a :p ?, where ? satisfies iri"),
+        ("atmost 2 :p . true", "no further triple: :a :p ?"),
+        ("not { (:p . true){3} ; other(:p)* }", "no further triple: :a :p ?"),
+        ("forall :q . forall :r . forall :z* . literal", "triple at fault: :b :r :c"),
+        ("not { :q . true ; (:p . true)* }", "triple at fault: :a :q :b"),
+        ("not { (:q . true)* ; (:p . true)* }", "holds at :a, and must not"),
+    ] {
+        let folder = folder(&format!("shape S = {shape}"), ":a :p 1, 2 ; :q :b . :b :r :c .");
+        let text = explained(&folder, "--shape S --node :a --semantics lfp");
+        let chain = text.split("\n\n").nth(1).unwrap();
+        assert!(chain.lines().last().unwrap().split("  (").next().unwrap().ends_with(last_line), "{text}");
+    }
+}
+
+#[test]
 fn one_k4_is_found_among_a_thousand_vertices() {
     let clique = [117, 402, 655, 903];
     let planted = (1..=1000).flat_map(|one| [1, 5, 44].map(|step| (one, one + step))).filter(|edge| edge.1 <= 1000);

@@ -62,6 +62,20 @@ fn the_dual_keeps_the_verdict_only_when_asked() {
 }
 
 #[test]
+fn a_literal_pattern_becomes_one_that_standard_shex_has() {
+    let schema = r#"prefix : <http://example.org/>
+        shape S = forall :p . (literal and pattern("a. [b]*", "qix"))  target S on test(:c)"#;
+    for (value, status) in [("-A. [b]*-", 0), ("ax b", 1), ("a.[b]*", 1)] {
+        let data = format!("prefix : <http://example.org/>\n:c :p \"{value}\" .\n");
+        let folder = Folder::with(&[("s.ssl", schema), ("d.ttl", &data)]);
+        folder.run("translate -s s.ssl --to shex -o out.shex --output-map out.sm").exits(0);
+        assert!(folder.read("out.shex").contains("/i "), "{}", folder.read("out.shex"));
+        folder.run("validate -s s.ssl -d d.ttl").exits(status);
+        folder.run("validate -s out.shex -m out.sm -d d.ttl").exits(status);
+    }
+}
+
+#[test]
 fn the_semantics_of_the_source_decides_the_translation() {
     let folder = Folder::with(&[("safe.ssl", SAFE), ("loop.ttl", LOOP)]);
     for (flag, shacl, shex) in [("--semantics gfp", 0, 0), ("--semantics lfp", 1, 1), ("", 0, 1)] {
