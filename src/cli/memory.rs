@@ -10,6 +10,8 @@ use std::time::Duration;
 /// The system's allocator. A thread that it fails waits for the watchdog to end the run.
 pub struct Allocator;
 
+const HUGE: usize = 4 << 20;
+
 static EXHAUSTED: AtomicBool = AtomicBool::new(false);
 
 /// Never touched, and given back when memory runs out, so that the watchdog has some.
@@ -36,25 +38,44 @@ fn exhausted() -> ! {
 }
 
 #[inline]
-fn checked(memory: *mut u8) -> *mut u8 {
-    if memory.is_null() { exhausted() } else { memory }
+fn checked(memory: *mut u8, size: usize) -> *mut u8 {
+    if memory.is_null() {
+        exhausted()
+    }
+    if size >= HUGE {
+        prefer_huge_pages(memory, size);
+    }
+    memory
 }
+
+/// Large tables are read at random, and with small pages much of the time goes into page faults and misses.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages(memory: *mut u8, size: usize) {
+    // SAFETY: the advice changes no contents, and the range is the pages that the allocation lies in.
+    unsafe {
+        let offset = memory.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        libc::madvise(memory.wrapping_sub(offset).cast(), size + offset, libc::MADV_HUGEPAGE);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_: *mut u8, _: usize) {}
 
 // SAFETY: each call goes to `System` with the caller's own arguments, and none unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        checked(unsafe { System.alloc(layout) })
+        checked(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        checked(unsafe { System.alloc_zeroed(layout) })
+        checked(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        checked(unsafe { System.realloc(memory, layout, size) })
+        checked(unsafe { System.realloc(memory, layout, size) }, size)
     }
 
     #[inline]

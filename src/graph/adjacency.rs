@@ -19,6 +19,14 @@ pub(crate) struct Edges<'g> {
 impl<'g> Edges<'g> {
     #[inline]
     pub(crate) fn ends_of(self, predicate: PredicateId) -> &'g [NodeId] {
+        // Most nodes have few edges, and counting those is quicker than searching them.
+        if self.predicates.len() <= 16 {
+            let tally = |(start, end), &p: &PredicateId| {
+                (start + usize::from(p < predicate), end + usize::from(p <= predicate))
+            };
+            let (start, end) = self.predicates.iter().fold((0, 0), tally);
+            return &self.ends[start..end];
+        }
         let start = self.predicates.partition_point(|&p| p < predicate);
         let length = self.predicates[start..].partition_point(|&p| p == predicate);
         &self.ends[start..start + length]

@@ -46,6 +46,12 @@ impl Cadical {
         solver.set("lucky", 0);
         Self { solver, loaded: 0, cancel: cancel.clone() }
     }
+
+    pub(super) fn steady(seed: u64, cancel: &Cancel) -> Self {
+        let mut engine = Self::new(seed, cancel);
+        engine.solver.configure("sat");
+        engine
+    }
 }
 
 impl Engine for Cadical {

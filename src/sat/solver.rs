@@ -81,6 +81,15 @@ impl Solver {
         Ok(Self { engine, cancel: cancel.clone() })
     }
 
+    /// What [`Backend::Auto`] picks, set to restart seldom and to stay near its best assignment where it can be.
+    pub(super) fn steady(seed: u64, cancel: &Cancel) -> Self {
+        #[cfg(feature = "cadical")]
+        let engine = super::cadical::Cadical::steady(seed, cancel);
+        #[cfg(not(feature = "cadical"))]
+        let (engine, _) = (varisat::Varisat::new(cancel), seed);
+        Self { engine: Box::new(engine), cancel: cancel.clone() }
+    }
+
     /// Answers a request about `cnf`, which must extend the formula of the previous call.
     pub(crate) fn solve(&mut self, cnf: &Cnf, request: &Request<'_>) -> Result<Answer> {
         self.cancel.check()?;

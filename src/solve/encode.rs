@@ -44,9 +44,7 @@ pub(crate) fn encode(
 }
 
 fn encode_models(instance: &Instance<'_>, settings: &Settings, stats: &mut Stats) -> Result<Encoding> {
-    let mut pairs: Vec<Pair> = instance.pairs().collect();
-    instance.sort(&mut pairs);
-    let grounding = Grounding::new(&Grounding::compile(instance, stats)?, &pairs, false, settings, stats)?;
+    let (grounding, pairs) = Grounding::complete(instance, settings, stats)?;
     let mut grounder = grounding.grounder(settings);
     let mut search =
         Search::new(&mut grounder, &Part::whole(grounding.bounds(), &grounding.signals), true, settings, stats)?;

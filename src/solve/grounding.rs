@@ -59,6 +59,17 @@ impl<'a> Grounding<'a> {
         Ok(Self { unfolded, targets, target_signals, signals })
     }
 
+    /// Every pair, in the order of output.
+    pub(crate) fn complete(
+        instance: &'a Instance<'a>,
+        settings: &Settings,
+        stats: &mut Stats,
+    ) -> Result<(Self, Vec<Pair>)> {
+        let mut pairs: Vec<Pair> = instance.pairs().collect();
+        instance.sort(&mut pairs);
+        Ok((Self::new(&Self::compile(instance, stats)?, &pairs, false, settings, stats)?, pairs))
+    }
+
     /// Just enough to decide the targets under a semantics. Returns the signals that a search would try to make hold.
     pub(crate) fn for_targets(
         instance: &'a Instance<'a>,

@@ -18,9 +18,7 @@ pub(crate) fn models(
     stats: &mut Stats,
     visit: &mut dyn FnMut(&[Pair]) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
-    let mut pairs: Vec<Pair> = instance.pairs().collect();
-    instance.sort(&mut pairs);
-    let grounding = Grounding::new(&Grounding::compile(instance, stats)?, &pairs, false, settings, stats)?;
+    let (grounding, pairs) = Grounding::complete(instance, settings, stats)?;
     let mut grounder = grounding.grounder(settings);
     let mut search =
         Search::new(&mut grounder, &Part::whole(grounding.bounds(), &grounding.signals), true, settings, stats)?;

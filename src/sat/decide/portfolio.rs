@@ -24,7 +24,12 @@ const MAX_FIRST_SIZE: usize = 20_000;
 const FIRST_TURN: u64 = 500_000;
 /// Look-ahead copies the problem at each node, so it is for problems of at most this many literals.
 const MAX_TREE_SIZE: usize = 60_000;
-/// Local search and look-ahead check for cancellation after this much work.
+/// A second copy of the clauses is searched only for problems of at most this many literals.
+const MAX_COPIED_SIZE: usize = 2_000_000;
+/// Local search succeeds early or seldom, so it has a large share only at first.
+const MIN_HEAD_START: u64 = 3_000_000;
+const HEAD_START_PER_LITERAL: u64 = 150;
+/// Local search checks for cancellation after this much work.
 const BETWEEN_CHECKS: u64 = 200_000;
 /// The tree gets most of the time while it promises to end within this much work, or this many turns.
 const HOPEFUL_WORK: f64 = 2e9;
@@ -36,32 +41,29 @@ type Decision = Option<Vec<bool>>;
 
 enum Lane<'p> {
     Learning(&'p Cnf, Solver),
-    Tabu(Box<Tabu>),
-    Walk(Box<Walk>),
-    /// With its share of a turn while it looks hopeless.
-    Tree(&'p Tree, f64),
+    /// With the work that is left of its head start.
+    Local(Box<dyn FnMut(u64) -> Decision>, u64),
+    /// With its shares of a turn while it looks hopeless, and while it looks hopeful.
+    Tree(&'p Tree, [f64; 2]),
 }
 
 impl Lane<'_> {
     fn advance(&mut self, turn: u64, cancel: &Cancel) -> Result<Option<Decision>> {
-        let stepwise = |work: u64, step: &mut dyn FnMut(u64) -> Decision| {
-            (0..work.div_ceil(BETWEEN_CHECKS))
-                .take_while(|_| !cancel.is_cancelled())
-                .find_map(|_| step(BETWEEN_CHECKS))
-                .map(Some)
-        };
         Ok(match self {
             Self::Learning(cnf, solver) => {
                 let budget = Some((turn / WORK_PER_CONFLICT).try_into().unwrap_or(u32::MAX));
-                Some(solver.solve(cnf, &Request { budget, ..Request::default() })?)
-                    .filter(|it| *it != Answer::Undecided)
-                    .map(Answer::into_model)
+                let answer = solver.solve(cnf, &Request { budget, ..Request::default() })?;
+                (answer != Answer::Undecided).then(|| answer.into_model())
             }
-            Self::Tabu(tabu) => stepwise(2 * turn, &mut |work| tabu.advance(work)),
-            Self::Walk(walk) => stepwise(turn, &mut |work| walk.advance(work)),
-            Self::Tree(tree, share) => {
+            Self::Local(search, head_start) => {
+                let work = if *head_start > 0 { 3 * turn } else { turn / 2 };
+                *head_start = head_start.saturating_sub(work);
+                let mut steps = (0..work.div_ceil(BETWEEN_CHECKS)).take_while(|_| !cancel.is_cancelled());
+                steps.find_map(|_| search(BETWEEN_CHECKS)).map(Some)
+            }
+            Self::Tree(tree, shares) => {
                 let hopeful = tree.remaining() < HOPEFUL_WORK.max(HOPEFUL_TURNS * turn as f64);
-                tree.advance((turn as f64 * if hopeful { 6.0 } else { *share }) as u64, cancel)
+                tree.advance((turn as f64 * shares[usize::from(hopeful)]) as u64, cancel)
             }
         })
     }
@@ -153,31 +155,47 @@ impl Portfolio<'_> {
         outcomes.into_iter().find(|outcome| !stopped(outcome)).unwrap_or_else(|| Err(Error::cancelled()))
     }
 
-    /// Thread 1 has the searches that look for a model; the others learn clauses. All help with a hopeful tree.
+    /// Thread 1 has local search, most of the tree, and clause learning without symmetry breaking.
+    /// The others learn clauses, and help with a hopeful tree.
     fn lanes(&self, thread: usize, stop: &Cancel) -> Result<Vec<Lane<'_>>> {
         let (alone, seed) = (self.strategy.threads <= 1, self.strategy.seed.wrapping_add(thread as u64));
-        let seeks_model = alone || thread == 1;
-        let learning = |cnf| Solver::new(&Backend::Auto, seed, stop).map(|solver| Lane::Learning(cnf, solver));
+        let learning = |cnf| match thread % 2 {
+            0 => Ok(Lane::Learning(cnf, Solver::steady(seed, stop))),
+            _ => Solver::new(&Backend::Auto, seed, stop).map(|solver| Lane::Learning(cnf, solver)),
+        };
         let mut lanes = Vec::new();
-        if seeks_model && self.strategy.local_search {
+        if (alone || thread == 1) && self.strategy.local_search {
             lanes.push(self.local_search(seed));
         }
         if thread != 1 {
             lanes.push(learning(&self.narrowest)?);
         }
-        lanes.extend(self.tree.iter().map(|tree| Lane::Tree(tree, if seeks_model { 0.5 } else { 0.0 })));
-        if thread == 1 && (!self.strategy.local_search || Solver::KEEPS_BUDGETS && self.plain.is_some()) {
-            lanes.push(learning(self.plain.as_ref().unwrap_or(&self.narrowest))?);
+        let shares = match thread {
+            0 if alone => [0.5, 4.0],
+            1 => [1.0, 12.0],
+            _ => [0.0, 1.0],
+        };
+        lanes.extend(self.tree.iter().map(|tree| Lane::Tree(tree, shares)));
+        let affordable = Solver::KEEPS_BUDGETS && self.problem.size() <= MAX_COPIED_SIZE;
+        if thread == 1 && (affordable || !self.strategy.local_search) {
+            lanes.push(learning(self.plain())?);
         }
         Ok(lanes)
     }
 
+    fn plain(&self) -> &Cnf {
+        self.plain.as_ref().unwrap_or(&self.narrowest)
+    }
+
     fn local_search(&self, seed: u64) -> Lane<'_> {
         let choices = Choices::new(self.problem);
+        let head_start = MIN_HEAD_START.max(HEAD_START_PER_LITERAL * self.plain().literal_count() as u64);
         if choices.are_everything() {
-            Lane::Tabu(Box::new(Tabu::new(&choices, self.problem.variables, seed)))
+            let mut tabu = Tabu::new(&choices, self.problem.variables, seed);
+            Lane::Local(Box::new(move |work| tabu.advance(work)), head_start)
         } else {
-            Lane::Walk(Box::new(Walk::new(self.plain.as_ref().unwrap_or(&self.narrowest).clone(), seed)))
+            let mut walk = Walk::new(self.plain().clone(), seed);
+            Lane::Local(Box::new(move |work| walk.advance(work)), head_start)
         }
     }
 }
