@@ -160,10 +160,7 @@ impl<'a> Reasoner<'a> {
     }
 
     fn term(&self, node: NodeId) -> String {
-        let text = self.instance.domain.text(node);
-        let integer = text.strip_suffix("\"^^<http://www.w3.org/2001/XMLSchema#integer>").map(|quoted| &quoted[1..]);
-        let number = integer.filter(|lexical| lexical.parse::<i128>().is_ok());
-        excerpt::clipped(number.map_or_else(|| self.instance.schema.prefixes.term(text), str::to_owned))
+        excerpt::clipped(self.instance.schema.prefixes.brief(self.instance.domain.text(node)))
     }
 }
 

@@ -6,6 +6,7 @@
 use crate::error::{Error, Result, nearest};
 use crate::schema::Prefixes;
 use crate::source::{Origin, Source};
+use crate::syntax::ssl::{number, span};
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{BlankNode, Literal, NamedNode};
@@ -280,27 +281,9 @@ pub(crate) fn skip_trivia(mut text: &str) -> &str {
     }
 }
 
-/// The length of the longest start of `text` whose characters are all accepted.
-pub(crate) fn span(text: &str, accepts: impl Fn(char) -> bool) -> usize {
-    text.find(|c| !accepts(c)).unwrap_or(text.len())
-}
-
 /// The integer, decimal or double with which the text starts.
 pub(crate) fn number_at(text: &str) -> Option<Literal> {
-    let digits = |from: usize| from + span(&text[from..], |c| c.is_ascii_digit());
-    let sign = |from: usize| from + usize::from(text[from..].starts_with(['+', '-']));
-    let whole = digits(sign(0));
-    let fraction = if text[whole..].starts_with('.') { digits(whole + 1) } else { whole };
-    if whole == sign(0) && fraction <= whole + 1 {
-        return None;
-    }
-    let exponent = text[fraction..].starts_with(['e', 'E']).then(|| sign(fraction + 1));
-    let (end, datatype) = match exponent.filter(|&start| digits(start) > start) {
-        Some(start) => (digits(start), xsd::DOUBLE),
-        None if fraction > whole + 1 => (fraction, xsd::DECIMAL),
-        None => (whole, xsd::INTEGER),
-    };
-    Some(Literal::new_typed_literal(&text[..end], datatype))
+    number(text).map(|(length, datatype)| Literal::new_typed_literal(&text[..length], datatype))
 }
 
 /// The tag of the `@tag` with which the text starts.

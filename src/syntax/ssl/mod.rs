@@ -13,6 +13,7 @@ mod writer;
 
 pub(crate) use calls::{comparison_name, value_text};
 pub(crate) use reader::read;
+pub(crate) use scanner::span;
 pub(crate) use term::{is_language_tag, number};
 pub(crate) use writer::{bounds_text, term_text, write};
 

@@ -124,7 +124,7 @@ impl<'s> Scanner<'s> {
 }
 
 /// The length in bytes of the longest start of the text whose characters all pass.
-pub(super) fn span(text: &str, pass: impl Fn(char) -> bool) -> usize {
+pub(crate) fn span(text: &str, pass: impl Fn(char) -> bool) -> usize {
     text.find(|c| !pass(c)).unwrap_or(text.len())
 }
 

@@ -5,8 +5,9 @@ use crate::error::{Error, Result};
 use crate::schema::value::is_numeric_datatype;
 use crate::source::Origin;
 use crate::syntax::shex::ast::*;
-use crate::syntax::shex::scanner::{number_at, span};
+use crate::syntax::shex::scanner::number_at;
 use crate::syntax::shex::writer::REGEX_ESCAPES;
+use crate::syntax::ssl::span;
 use oxrdf::Term;
 
 /// XPath's character classes. The grammar leaves them out, yet they can mean only one thing.
