@@ -7,9 +7,10 @@
 use super::findings::{Detail, Examiner};
 use crate::error::Result;
 use crate::schema::outline::{Blame, OutlineId, Severity};
-use crate::schema::{Instance, Schema, Shape, ShapeId, ShapeName};
+use crate::schema::{Instance, NameId, Schema, Shape, ShapeId, ShapeName};
 use crate::solve::{self, Outcome, Semantics, Settings, Stats, Verdict};
 use crate::source::Origin;
+use foldhash::HashMap;
 
 /// The severities that do not spoil conformance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +49,7 @@ pub(crate) fn verdict(
     if !allowance.matters_to(instance.schema) {
         return solve::verdict(instance, semantics, settings, stats);
     }
-    let lenient = retargeted(instance.schema, allowance);
+    let (lenient, _) = retargeted(instance.schema, allowance);
     solve::verdict(&Instance::new(&lenient, instance.domain.graph, &settings.cancel)?, semantics, settings, stats)
 }
 
@@ -61,6 +62,9 @@ pub(crate) fn validate<T>(
     stats: &mut Stats,
     then: impl FnOnce(&Instance<'_>, &mut Outcome<'_>) -> Result<T>,
 ) -> Result<T> {
+    if semantics == Semantics::Cautious && allowance.matters_to(instance.schema) {
+        return validate_cautiously(instance, allowance, settings, stats, then);
+    }
     let mut outcome = solve::validate(instance, semantics, settings, stats)?;
     if outcome.violations.is_empty() || !allowance.matters_to(instance.schema) {
         return then(instance, &mut outcome);
@@ -75,6 +79,27 @@ pub(crate) fn validate<T>(
     let instance = Instance::new(&narrowed, instance.domain.graph, &settings.cancel)?;
     let mut outcome = solve::validate(&instance, semantics, settings, stats)?;
     outcome.verdict = Verdict::Conforms;
+    then(&instance, &mut outcome)
+}
+
+/// A target can have only allowed results in one assignment and others in the next. So both it and its twin
+/// are asked for, and where the twin can fail, the results are those of an assignment in which it does.
+fn validate_cautiously<T>(
+    instance: &Instance<'_>,
+    allowance: Allowance,
+    settings: &Settings,
+    stats: &mut Stats,
+    then: impl FnOnce(&Instance<'_>, &mut Outcome<'_>) -> Result<T>,
+) -> Result<T> {
+    let (mut both, originals) = retargeted(instance.schema, allowance);
+    let has_twin = |name: NameId| instance.schema.outlines.by_name.contains_key(&name);
+    both.targets.extend(instance.schema.targets.iter().filter(|target| has_twin(target.name)).cloned());
+    let instance = Instance::new(&both, instance.domain.graph, &settings.cancel)?;
+    let mut outcome = solve::validate(&instance, Semantics::Cautious, settings, stats)?;
+    if outcome.consistent && outcome.violations.iter().all(|pair| has_twin(pair.name)) {
+        outcome.verdict = Verdict::Conforms;
+    }
+    outcome.absorb(&originals);
     then(&instance, &mut outcome)
 }
 
@@ -94,18 +119,19 @@ fn is_covered(
     Ok(true)
 }
 
-/// The schema with its targets moved to twins.
-fn retargeted(original: &Schema, allowance: Allowance) -> Schema {
-    let mut schema = original.clone();
+/// The schema with its targets moved to twins, and for each new name the one that it replaces.
+fn retargeted(original: &Schema, allowance: Allowance) -> (Schema, HashMap<NameId, NameId>) {
+    let (mut schema, mut originals) = (original.clone(), HashMap::default());
     let twins = add_twins(original, allowance, &mut schema);
     for (place, target) in original.targets.iter().enumerate() {
         if let Some(outline) = original.outlines.by_name.get(&target.name) {
             let name = schema.declare(ShapeName::Bare(format!("target {}", outline.index())));
             schema.define(name, twins[outline.index()], Origin::Unknown);
             schema.targets[place].name = name;
+            originals.insert(name, target.name);
         }
     }
-    schema
+    (schema, originals)
 }
 
 /// The schema with only those correct assignments in which the twins of its targets hold.

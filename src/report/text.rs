@@ -50,7 +50,10 @@ fn write_summary(report: &Report<'_, '_>, allowed: usize, out: &mut dyn Write) -
     let tally = match (report.caveat(), failing, semantics) {
         (Some(caveat), ..) => caveat.to_owned(),
         (None, 0, _) => format!("{targets} checked"),
-        (None, _, Semantics::Cautious) => format!("{failing} of {targets} {verb} in some correct assignment"),
+        (None, 1, Semantics::Cautious) => format!("1 of {targets} fails in some correct assignment"),
+        (None, _, Semantics::Cautious) => {
+            format!("{failing} of {targets} fail, each in some correct assignment (not necessarily the same one)")
+        }
         (None, ..) => format!("{failing} of {targets} {verb}"),
     };
     let aside = if allowed > 0 { format!(", {allowed} with allowed results only") } else { String::new() };

@@ -7,7 +7,7 @@ use crate::circuit::Signal;
 use crate::error::{Error, Result};
 use crate::fixpoint::{Choices, Unfolded, Witness};
 use crate::ground::Part;
-use crate::schema::{Instance, Pair};
+use crate::schema::{Instance, NameId, Pair};
 use foldhash::HashMap;
 use std::collections::hash_map::Entry;
 use std::fmt;
@@ -77,6 +77,20 @@ impl<'a> Outcome<'a> {
     /// Whether all violations fail in one assignment.
     pub(crate) fn has_one_witness(&self) -> bool {
         self.consistent && self.later.is_empty()
+    }
+
+    /// Drops the targets on the keys of `into`. Each hands its witness to the target on the value at the
+    /// same node, which must fail in every assignment in which it does.
+    pub(crate) fn absorb(&mut self, into: &HashMap<NameId, NameId>) {
+        for pair in &self.violations {
+            let Some(&name) = into.get(&pair.name) else { continue };
+            match self.later.remove(pair) {
+                Some(round) => self.later.insert(Pair { name, ..*pair }, round),
+                None => self.later.remove(&Pair { name, ..*pair }),
+            };
+        }
+        self.violations.retain(|pair| !into.contains_key(&pair.name));
+        self.targets.retain(|pair| !into.contains_key(&pair.name));
     }
 
     /// A correct assignment in which this entry of `violations` fails. With `None`, the assignment

@@ -121,3 +121,26 @@ fn brave_picks_an_assignment_that_fails_only_what_is_allowed() {
         assert_eq!(column(&report["violations"], "shape"), [other]);
     }
 }
+
+#[test]
+fn cautious_shows_a_result_that_counts_wherever_some_assignment_has_one() {
+    for chosen in [":A", ":B"] {
+        let shapes = format!(
+            ":A sh:not :B . :B sh:not :A . :S sh:targetNode :a ; sh:node {chosen} ;
+                sh:property [ sh:path :p ; sh:minCount 1 ; sh:severity sh:Warning ] ."
+        );
+        let flags = "--allow-warnings --semantics cautious";
+        assert_eq!(status(flags, &shapes, ""), 1);
+        let report = run(&format!("validate {flags} --format json"), &shapes, "").json();
+        assert_eq!((column(&report["violations"], "shape"), &report["targets"]), (vec![":S".into()], &1.into()));
+        assert_eq!(column(&report["violations"][0]["results"], "severity").len(), 2, "{report}");
+    }
+}
+
+#[test]
+fn cautious_does_not_claim_that_its_violations_fail_together() {
+    let shapes = ":A sh:not :B ; sh:targetNode :a . :B sh:not :A ; sh:targetNode :a .";
+    let text = run("validate --semantics cautious", shapes, "").exits(1).stdout;
+    let tally = "2 of 2 targets fail, each in some correct assignment (not necessarily the same one)\n";
+    assert!(text.contains(tally), "{text}");
+}
