@@ -40,6 +40,13 @@ fn incoming_triples_may_always_be_left_over() {
 }
 
 #[test]
+fn a_constraint_looks_in_one_direction() {
+    let data = ":a :p :b . :b :p :c . :d :p :b, :d .";
+    assert_eq!(conforming(":S { ^:p [:a] }", ":S", data), "b");
+    assert_eq!(conforming(":S { :p . {2} ; ^:p [:d] }", ":S", data), "d");
+}
+
+#[test]
 fn a_wildcard_admits_every_term_that_is_not_excluded() {
     let data = ":a :p 1 . :b :p :x1 . :c :p 'x'@en . :d :p 'xy'@en-gb .";
     assert_eq!(conforming(":S { :p [. - :x~] }", ":S", data), "a c d");
