@@ -2,7 +2,7 @@
 
 use super::Query;
 use crate::control::Cancel;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Domain, Graph, NodeId};
 use crate::schema::NodeTest;
 use crate::schema::outline::{Fault, FaultFinder};
@@ -44,7 +44,7 @@ impl SparqlConstraint {
         let Check::Ask { focus_is_value, others } = &self.check else {
             return self.query.select(domain.graph, &arguments, cancel, |solution| match solution.get("failure") {
                 Some(Term::Literal(failure)) if *failure == Literal::from(true) => {
-                    Err(Error::refused(format!("the SPARQL constraint signals a failure at {focus}")).at(&self.origin))
+                    Err(Error::refused(format!("the SPARQL constraint signals a failure at {focus}")))
                 }
                 _ => Ok(visit(&arguments, Some(&solution))),
             });
@@ -57,6 +57,10 @@ impl SparqlConstraint {
             arguments.pop();
         }
         Ok(())
+    }
+
+    fn placed(&self, error: Error) -> Error {
+        if error.kind() == ErrorKind::Cancelled { error } else { error.at(&self.origin) }
     }
 
     fn fault(&self, arguments: &[Term], solution: Option<&QuerySolution>) -> Fault {
@@ -122,7 +126,8 @@ impl NodeTest for SparqlConstraint {
         self.search(domain, node, cancel, &mut |_, _| {
             holds = false;
             if may_fail { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })?;
+        })
+        .map_err(|error| self.placed(error))?;
         Ok(holds)
     }
 
@@ -137,7 +142,8 @@ impl FaultFinder for SparqlConstraint {
         self.search(domain, focus, cancel, &mut |arguments, solution| {
             faults.push(self.fault(arguments, solution));
             ControlFlow::Continue(())
-        })?;
+        })
+        .map_err(|error| self.placed(error))?;
         faults.sort_by_cached_key(|fault| {
             let message = fault.messages.first().map(Literal::to_string);
             (fault.predicate.clone(), fault.value.as_ref().map(Term::to_string), message)

@@ -1,9 +1,9 @@
 //! Rewrites a query so that some of its variables take their values from outside.
 //!
 //! SHACL defines pre-binding as joining every basic pattern with one row of values. Here a pattern names
-//! a stand-in IRI instead, which the dataset reads as the value, and a pattern that an expression looks
-//! at is joined with a triple that binds the variable. So the optimiser knows what is bound, the rewriting
-//! is done once for all values, and a value may be a blank node.
+//! a stand-in IRI instead, which the dataset reads as the value, and a pattern that an expression,
+//! GROUP BY or DISTINCT looks at is joined with a triple that binds the variable. So the optimiser knows what
+//! is bound, the rewriting is done once for all values, and a value may be a blank node.
 
 use super::probing::{self, Known};
 use super::{exactness, matching};
@@ -43,7 +43,9 @@ impl Prebinder<'_> {
     pub(super) fn query(&self, pattern: &mut GraphPattern) -> Result<()> {
         match pattern {
             GraphPattern::Slice { inner, .. } | GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } => {
-                self.query(inner)
+                self.query(inner)?;
+                self.bind_distinct(pattern);
+                Ok(())
             }
             GraphPattern::Project { inner, .. } => self.pattern(inner, &Known::default()),
             _ => self.pattern(pattern, &Known::default()),
@@ -52,6 +54,10 @@ impl Prebinder<'_> {
 
     fn place(&self, variable: &Variable) -> Option<usize> {
         self.names.iter().position(|name| name == variable.as_str())
+    }
+
+    fn places(&self, variables: &[Variable]) -> BTreeSet<usize> {
+        variables.iter().filter_map(|variable| self.place(variable)).collect()
     }
 
     /// `outer` is what has a value around the EXISTS that the pattern is in.
@@ -98,7 +104,8 @@ impl Prebinder<'_> {
                 }
                 inner
             }
-            GraphPattern::Group { inner, aggregates, .. } => {
+            GraphPattern::Group { inner, variables, aggregates } => {
+                sight.used.extend(self.places(variables));
                 for (_, aggregate) in aggregates {
                     if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
                         self.expression(expr, &mut sight)?;
@@ -120,6 +127,7 @@ impl Prebinder<'_> {
         };
         self.pattern(inner, outer)?;
         self.bind(&sight.used, inner);
+        self.bind_distinct(pattern);
         Ok(())
     }
 
@@ -155,6 +163,15 @@ impl Prebinder<'_> {
             };
             let (left, right) = (std::mem::take(pattern), GraphPattern::Bgp { patterns: vec![triple] });
             *pattern = GraphPattern::Lateral { left: Box::new(left), right: Box::new(right) };
+        }
+    }
+
+    /// Solutions must not differ just in whether some filter has had a pre-bound variable bound.
+    fn bind_distinct(&self, pattern: &mut GraphPattern) {
+        if let GraphPattern::Distinct { inner } = pattern
+            && let GraphPattern::Project { inner, variables } = inner.as_mut()
+        {
+            self.bind(&self.places(variables), inner);
         }
     }
 

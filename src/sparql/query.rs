@@ -2,7 +2,7 @@
 
 use super::dataset::Dataset;
 use super::exactness::LastRead;
-use super::matching::with_regex;
+use super::matching::PatternFailure;
 use super::prebinding::Prebinder;
 use crate::control::Cancel;
 use crate::error::{Error, Result};
@@ -108,18 +108,19 @@ impl Query {
         cancel: &Cancel,
         read: impl FnOnce(QueryResults<'_>) -> Result<T>,
     ) -> Result<T> {
-        let last_read = &LastRead::default();
+        let (last_read, patterns) = (&LastRead::default(), PatternFailure::default());
         let dataset = Dataset { data: graph, shapes: self.shapes.as_deref(), arguments, last_read, cancel };
         let answer = stacker::maybe_grow(self.stack, self.stack, || {
             read(
-                with_regex(last_read.evaluator())
+                patterns
+                    .watch(last_read.evaluator())
                     .prepare(&self.algebra)
                     .execute(dataset)
                     .map_err(|error| failure(&error))?,
             )
         });
         // The evaluator takes an error inside EXISTS for an answer.
-        cancel.check().and(answer)
+        cancel.check().and(patterns.check()).and(answer)
     }
 }
 

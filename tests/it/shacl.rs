@@ -54,7 +54,8 @@ fn an_ill_formed_shape_is_an_error_that_names_it() {
         ("sh:class 'C'", "takes an IRI"),
         ("sh:sparql [ sh:select 'SELECT' ]", "does not parse"),
         ("sh:sparql [ sh:select 'SELECT $this { FILTER REGEX($this, \"(?!a)\") }' ]", "look-around"),
-        ("sh:sparql [ sh:select 'SELECT $this { FILTER REPLACE($this, \"(\", \"\") }' ]", "REPLACE cannot use"),
+        ("sh:sparql [ sh:select 'SELECT $this { FILTER REPLACE($this, \"(\", \"\") }' ]", "never closed"),
+        ("sh:sparql [ sh:select 'SELECT $this { FILTER REPLACE($this, \"[a-z-[e]]\", \"\") }' ]", "REPLACE cannot use"),
         ("sh:sparql [ sh:select 'ASK {}' ]", "takes a SELECT query"),
         ("sh:sparql [ sh:select 'SELECT $this { FILTER <urn:f>(1) }' ]", "urn:f"),
         ("sh:sparql [ sh:select 'SELECT $this { FILTER EXISTS { SERVICE SILENT <urn:s> {} } }' ]", "SERVICE"),
@@ -78,6 +79,11 @@ fn what_has_no_effect_is_one_warning() {
         (":S <https://www.w3.org/ns/shacl#class> :C .", "did you mean <http://www.w3.org/ns/shacl#class>?"),
         (":Person sh:node :Persn .", "did you mean :Person?"),
         (":S sh:path :p ; sh:qualifiedMinCount 1 .", "only together"),
+        (":S sh:ignoredProperties ( :p ) . :T sh:ignoredProperties () .", "without sh:closed"),
+        (":S sh:flags 'i' .", "without sh:pattern"),
+        (":S sh:class :C ; sh:filterShape [] .", "sh:filterShape has no effect"),
+        (":S sh:targetNode :a ; sh:select 'SELECT $this {}' .", "write sh:sparql"),
+        (":S sh:sparql [ sh:select 'SELECT $this { $this $PATH ?v }' ] .", "$PATH is an ordinary variable"),
         (":S sh:rule [], [] .", "rules"),
         (":S sh:js [ sh:jsFunctionName 'f' ] .", "SHACL-JS"),
         (":o owl:imports :other . :p owl:imports :other, :o .", "owl:imports"),
@@ -217,7 +223,9 @@ fn less_than_holds_against_every_object() {
 #[test]
 fn regex_takes_large_patterns_and_those_of_xpath() {
     let data = ":a :p 'xx' . :b :p 'X_é'@fr . :c :p 1 . :d :p 'xy' ; :q '^X' .";
-    let cases: [(&str, &[&str]); 5] = [
+    let cases: [(&str, &[&str]); 7] = [
+        (r#"REGEX(?v, "^[a-z-[y]]+$")"#, &[":a"]),
+        (r#"REGEX(?v, "^\\\\w+(-[0-9])?$")"#, &[":a", ":b", ":d"]),
         (r#"!REGEX(?v, "^\\\\w{3,64}$")"#, &[":a", ":d"]),
         (r#"REGEX(?v, "(.)\\\\1")"#, &[":a"]),
         (r#"REGEX(?v, "^x.$", "i")"#, &[":a", ":d"]),
@@ -227,6 +235,54 @@ fn regex_takes_large_patterns_and_those_of_xpath() {
     for (filter, nodes) in cases {
         let query = format!("SELECT $this {{ $this :p ?v FILTER ({filter}) }}");
         assert_eq!(failing(&selecting(&query), data), nodes, "{filter}");
+    }
+}
+
+#[test]
+fn a_pattern_from_a_variable_is_never_passed_over() {
+    let with = |filter: &str, pattern: &str| {
+        let shapes = selecting(&format!("SELECT $this {{ $this :p ?v ; :q ?pattern FILTER ({filter}) }}"));
+        run("validate", &shapes, &format!(":a :p '{}' ; :q {pattern} .", "a".repeat(60)))
+    };
+    for filter in
+        ["!REGEX(?v, ?pattern)", "EXISTS { FILTER (!REGEX(?v, ?pattern)) }", r#"REPLACE(?v, ?pattern, "") = ?v"#]
+    {
+        with(filter, "'a'").exits(0);
+        with(filter, "'b'").exits(1);
+        with(filter, "'(b'").exits(2).says("never closed").says("shape :S");
+        with(filter, "1").exits(0);
+    }
+    with(r#"REGEX(?v, "a", ?pattern)"#, "'z'").exits(2).says("flags");
+    with(r#"REPLACE(?v, "a", ?pattern) = ?v"#, "'$x'").exits(2).says("cannot use the replacement");
+    with("!REGEX(?v, ?pattern)", r"'^(a*)*\\1b'").exits(3);
+}
+
+#[test]
+fn replace_reads_its_replacement_as_xpath_does() {
+    for (arguments, expected) in [
+        (r#""(a)(b)", "$2_$1x""#, "b_axc"),
+        (r#""(a)b", "$10$0$7""#, "a0abc"),
+        (r#""b", "\\\\$1\\\\\\\\""#, r"a$1\c"),
+        (r#""B", "$1", "iq""#, "a$1c"),
+        (r#""^\\\\w{3,64}$", "long""#, "long"),
+    ] {
+        let query = format!("SELECT $this ?value {{ $this :p ?v BIND (REPLACE(?v, {arguments}) AS ?value) }}");
+        let report = run("validate --format json", &selecting(&query), ":a :p 'abc'@en .").exits(1).json();
+        assert_eq!(column(&report["violations"][0]["results"], "value"), [format!("{expected:?}@en")], "{arguments}");
+    }
+}
+
+#[test]
+fn a_pre_bound_variable_is_bound_in_every_group_and_distinct_solution() {
+    let (either, data) = ("{ $this :p ?v FILTER (?v != $this) } UNION { $this :q ?v }", ":a :p 1 ; :q 1 . :b :p 1 .");
+    let grouped = format!("SELECT $this {{ {either} }} GROUP BY $this HAVING (COUNT(?v) = 2)");
+    assert_eq!(failing(&selecting(&grouped), data), [":a"]);
+    for query in [
+        format!("SELECT DISTINCT $this ?v {{ {either} }}"),
+        format!("SELECT $this {{ SELECT DISTINCT $this ?v {{ {either} }} ORDER BY ?v }}"),
+    ] {
+        let report = run("validate --format json", &selecting(&query), data).json();
+        assert_eq!(column(&report["violations"][0]["results"], "focus"), [":a"], "{query}");
     }
 }
 

@@ -32,6 +32,7 @@ pub(super) fn check(
     linter.imports(documents);
     linter.unknown_terms();
     linter.stray_names(components);
+    linter.idle_parameters();
     linter.undefined_shapes();
     linter.owl_classes();
     linter.unknown_datatypes();
@@ -134,6 +135,29 @@ impl Linter<'_> {
                 }
             }
         }
+    }
+
+    /// Terms of SHACL that are on a shape but do nothing there.
+    fn idle_parameters(&mut self) {
+        let graph = self.graph;
+        let mut warn = |is_idle: &dyn Fn(NodeId) -> bool, message: &str| {
+            if let Some(shape) = self.survey.shapes.iter().find(|shape| is_idle(shape.node)) {
+                self.warnings.push(Warning::new(message).at(&self.survey.origin(graph, self.survey.id(shape.node))));
+            }
+        };
+        for (parameter, needed) in [("flags", "pattern"), ("ignoredProperties", "closed")] {
+            let message = format!("sh:{parameter} has no effect without sh:{needed}");
+            warn(&|shape| graph.has(shape, parameter) && !graph.has(shape, needed), &message);
+        }
+        warn(&|shape| graph.has(shape, "filterShape"), "sh:filterShape has no effect on a shape");
+        // A validator, a target type or a function can be a shape too, and its query is its own.
+        let has_stray_query = |shape| {
+            let is_held = |parameter| !graph.holders(parameter, shape).is_empty();
+            (graph.has(shape, "select") || graph.has(shape, "ask"))
+                && (self.survey.has_target(graph, shape) || is_held("property") || is_held("node"))
+                && !(is_held("sparql") || is_held("target") || graph.has(shape, "parameter"))
+        };
+        warn(&has_stray_query, "a query has no effect directly on a shape; write sh:sparql [ sh:select ... ]");
     }
 
     /// A shape that is used but never described holds everywhere.

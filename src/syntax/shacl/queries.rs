@@ -80,6 +80,8 @@ impl Reader<'_> {
         let mut text = self.query_text(executable, if is_select { "select" } else { "ask" })?;
         if let Some(path) = draft.path {
             text = with_path(&text, &self.schema.path_text(path, &Prefixes::default()));
+        } else if with_path(&text, "") != text {
+            self.warn("$PATH is an ordinary variable here, since the shape has no sh:path");
         }
         let query = self.query(executable, &text, &names, true)?;
         if query.projection().is_some() != is_select {
