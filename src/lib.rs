@@ -28,7 +28,6 @@
 //! assert_eq!(report.violations[0].node, alice.into());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
-#![allow(dead_code, unused_imports)]
 
 mod api;
 mod bench;

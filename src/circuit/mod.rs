@@ -14,6 +14,7 @@ pub(crate) use arithmetic::Number;
 pub(crate) use clauses::Clauses;
 pub(crate) use signal::{GateId, Signal};
 
+use crate::graph::widen;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use std::hash::BuildHasher;
@@ -173,7 +174,7 @@ impl Circuit {
         let hash = self.hasher.hash_one((need, inputs)) as u32;
         let is_same =
             |&(known, gate): &(u32, GateId)| known == hash && key(&self.gates, &self.inputs, gate) == (need, inputs);
-        self.table.find(spread(hash), is_same).map(|&(_, gate)| gate)
+        self.table.find(widen(hash), is_same).map(|&(_, gate)| gate)
     }
 
     fn insert(&mut self, need: u32, list: &[Signal]) -> GateId {
@@ -181,14 +182,9 @@ impl Circuit {
         self.inputs.extend(list);
         list.iter().for_each(|&input| self.note_reader(input));
         let hash = self.hasher.hash_one((need, list)) as u32;
-        self.table.insert_unique(spread(hash), (hash, gate), |&(hash, _)| spread(hash));
+        self.table.insert_unique(widen(hash), (hash, gate), |&(hash, _)| widen(hash));
         gate
     }
-}
-
-/// The table reads both ends of a hash.
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 #[inline]

@@ -16,7 +16,7 @@ mod unfold;
 mod values;
 mod witness;
 
-pub(crate) use network::{Network, Node};
+pub(crate) use network::Node;
 pub(crate) use program::{MatcherId, Program};
 pub(crate) use propagate::Bounds;
 pub(crate) use settle::Choices;

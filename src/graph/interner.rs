@@ -19,9 +19,9 @@ struct Entry {
     hash: u32,
 }
 
-/// The table takes its tag from the top bits and its slot from the bottom ones.
+/// A stored hash as `hashbrown` wants it: a table takes its tag from the top bits and its slot from the bottom ones.
 #[inline]
-fn widen(hash: u32) -> u64 {
+pub(crate) fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 

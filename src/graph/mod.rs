@@ -8,7 +8,7 @@ mod term;
 
 pub(crate) use adjacency::Edges;
 pub(crate) use domain::Domain;
-pub(crate) use interner::Interner;
+pub(crate) use interner::{Interner, widen};
 pub(crate) use term::{LiteralView, TermView, needs_escape, push_escaped, term_text};
 
 use adjacency::Adjacency;

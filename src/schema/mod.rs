@@ -15,7 +15,7 @@ pub(crate) use instance::{Instance, Pair};
 pub(crate) use name::Prefixes;
 pub use name::ShapeName;
 pub(crate) use shape::*;
-pub(crate) use strata::{Polarity, Strata, Stratum};
+pub(crate) use strata::{Polarity, Strata};
 
 use crate::error::Warning;
 use crate::graph::id_type;
