@@ -122,8 +122,10 @@ impl Collector {
         let (nodes, prefix, stem) = (&mut self.builder.nodes, self.prefix, self.stem);
         let first = nodes.len() as u32;
         let mut anonymous = 0_u64;
+        // Where the search for each label that was taken left off, since many files may use the same ones.
+        let mut attempts = HashMap::<Box<str>, u64>::default();
         for written in std::mem::take(&mut self.provisional) {
-            let mut attempt = 0_u64;
+            let mut attempt = written.as_ref().and_then(|written| attempts.get(written)).copied().unwrap_or(0);
             let label = loop {
                 attempt += 1;
                 anonymous += u64::from(written.is_none());
@@ -137,6 +139,7 @@ impl Collector {
                 }
             };
             nodes.intern(&label);
+            attempts.extend(written.filter(|_| attempt > 1).map(|written| (written, attempt)));
         }
         for (subject, _, object) in &mut self.builder.triples {
             for node in [subject, object].into_iter().filter(|node| node.0 >= first) {

@@ -1,6 +1,8 @@
 //! Hands text to one of Oxigraph's parsers, and remembers enough of it to place and reword the parser's errors.
 
 use super::guard::{self, Guard};
+use super::odd_tags::TurtleTags;
+use super::plain_xml::PlainXml;
 use super::{Options, RdfFormat};
 use crate::error::{Error, Result};
 use crate::source::Location;
@@ -17,7 +19,7 @@ const RANDOM_LABEL_DIGITS: usize = 20;
 
 /// The RDF/XML parser takes a file that is cut short for a whole one. So this is fed after the end,
 /// and the error that it causes tells whether an element was still open.
-const XML_PROBE: &[u8] = b"</end-of-file>";
+const XML_PROBE: &str = "</end-of-file>";
 
 /// Feeds a parser. That of RDF/XML gives no positions, so it gets a line at a time.
 pub(super) struct Feed<'a> {
@@ -28,6 +30,11 @@ pub(super) struct Feed<'a> {
     first_line: u64,
     block: Block,
     used: usize,
+    /// The last piece of the block, as rewritten for the parser, and how much of it the parser has.
+    piece: String,
+    fed: usize,
+    xml: PlainXml,
+    tags: TurtleTags,
     /// The labels in the text that look like random ones.
     written: HashSet<u128>,
     guard: Guard,
@@ -51,16 +58,46 @@ impl<'a> Feed<'a> {
     pub(super) fn new(stream: &'a mut Stream, format: RdfFormat, options: &'a Options) -> Self {
         let first_line = stream.next_line();
         let block = Block { text: String::new(), first_line };
-        let (written, guard) = Default::default();
-        Self { stream, format, options, first_line, block, used: 0, written, guard, probed: false, failure: None }
+        let (used, piece, fed, xml, tags, written, guard, probed, failure) = Default::default();
+        Self {
+            stream,
+            format,
+            options,
+            first_line,
+            block,
+            used,
+            piece,
+            fed,
+            xml,
+            tags,
+            written,
+            guard,
+            probed,
+            failure,
+        }
     }
 
     fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        while self.fed == self.piece.len() {
+            self.piece.clear();
+            self.fed = 0;
+            if !self.next_piece()? {
+                return Ok(0);
+            }
+        }
+        let count = (&self.piece.as_bytes()[self.fed..]).read(buffer)?;
+        self.fed += count;
+        Ok(count)
+    }
+
+    /// Returns whether there was one.
+    fn next_piece(&mut self) -> Result<bool> {
         if self.used == self.block.text.len() {
             self.options.report_progress(self.stream)?;
             let Some(block) = self.stream.next_block()? else {
                 let probes = self.format == RdfFormat::RdfXml && !std::mem::replace(&mut self.probed, true);
-                return Ok(if probes { { XML_PROBE }.read(buffer)? } else { 0 });
+                self.piece.push_str(if probes { XML_PROBE } else { "" });
+                return Ok(probes);
             };
             self.guard
                 .check(self.format, &block.text)
@@ -68,13 +105,18 @@ impl<'a> Feed<'a> {
             self.written.extend(random_looking_labels(&block.text));
             (self.block, self.used) = (block, 0);
         }
-        let rest = &self.block.text.as_bytes()[self.used..];
-        let rest = &rest[..rest.len().min(buffer.len())];
-        let line_end = (self.format == RdfFormat::RdfXml).then(|| memchr::memchr(b'\n', rest)).flatten();
-        let count = line_end.map_or(rest.len(), |end| end + 1);
-        buffer[..count].copy_from_slice(&rest[..count]);
-        self.used += count;
-        Ok(count)
+        let rest = &self.block.text[self.used..];
+        let line_end = (self.format == RdfFormat::RdfXml).then(|| rest.find('\n')).flatten();
+        let text = line_end.map_or(rest, |end| &rest[..=end]);
+        self.used += text.len();
+        match self.format {
+            RdfFormat::RdfXml => {
+                self.xml.rewrite(text, &mut self.piece).map_err(|error| error.located(self.place()))?
+            }
+            _ if self.format == RdfFormat::JsonLd || self.options.lenient => self.piece.push_str(text),
+            _ => self.tags.rewrite(text, &mut self.piece),
+        }
+        Ok(true)
     }
 
     /// Whether the parser made the label up, or it cannot be written in N-Triples.
@@ -130,6 +172,9 @@ fn describe(message: &str, format: RdfFormat, lenient: bool) -> Error {
         return Error::refused("the JSON-LD names a remote context, and nothing is fetched from the network")
             .help("download the context and put its content in place of the URL after \"@context\"");
     }
+    if cause.contains("Reached the buffer maximal size") {
+        return Error::refused("a term or comment is past the limit of 16 MiB").help("write it on one line, with \\n");
+    }
     let cause: String =
         if cause == "Unexpected end" { "Unexpected end of file" } else { cause }.chars().take(300).collect();
     let error = Error::input(format!("syntax error in {format}: {cause}"));
@@ -137,6 +182,9 @@ fn describe(message: &str, format: RdfFormat, lenient: bool) -> Error {
         ["Invalid IRI", "invalid IRI", "parsing IRI", "Invalid host", "Invalid character '", "No scheme"];
     if !lenient && (about_an_iri.iter().any(|words| cause.contains(words)) || cause.contains("subtag")) {
         return error.help(guard::LENIENT_ADVICE);
+    }
+    if !lenient && cause.contains("The escape sequence '\\uD") {
+        return error.help("--lenient reads two escaped surrogates as one character");
     }
     error
 }

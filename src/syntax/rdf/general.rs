@@ -3,7 +3,7 @@
 use super::feed::{Feed, SharedFeed};
 use super::guard;
 use super::scan::Context;
-use super::{Collector, Options, RdfFormat, type_contexts};
+use super::{Collector, Options, RdfFormat, odd_tags, type_contexts};
 use crate::error::{Error, Result};
 use crate::graph::{NodeId, term_text};
 use crate::syntax::text::{Block, Stream};
@@ -31,12 +31,13 @@ pub(super) fn read(
     let mut anonymous = HashMap::<String, NodeId>::default();
     let start = collector.triple_count();
     while let Some(quad) = parser.next() {
-        let quad = match quad {
+        let mut quad = match quad {
             Ok(quad) if is_json && has_undefined_key(&quad) => continue,
             Ok(quad) => quad,
             Err(error) if feed.borrow().closed_every_element(&error) => break,
             Err(error) => return Err(feed.borrow_mut().explain(&error)),
         };
+        odd_tags::restore(&mut quad.object);
         if lenient {
             guard::check_terms(&quad, options.lenient)
                 .map_err(|(error, text)| error.located(feed.borrow().find(text)))?;
@@ -94,7 +95,7 @@ fn json_ld_needs_leniency(stream: &mut Stream, context: &Context, options: &Opti
                 return Err(error.located(feed.borrow().find(text)));
             }
             invalid = true;
-        } else if labels(&quad).any(|label| BlankNodeRef::new(label).is_err()) {
+        } else if labels(&quad).any(|label| BlankNodeRef::new(label).is_err()) || has_odd_tag(&quad) {
             invalid = true;
         }
     }
@@ -107,6 +108,10 @@ fn json_ld_needs_leniency(stream: &mut Stream, context: &Context, options: &Opti
     drop(parser);
     feed.into_inner().stream.put_back(blocks);
     Ok(invalid)
+}
+
+fn has_odd_tag(quad: &Quad) -> bool {
+    matches!(quad.object.as_ref(), TermRef::Literal(literal) if literal.language().is_some_and(odd_tags::is_odd))
 }
 
 fn labels(quad: &Quad) -> impl Iterator<Item = &str> {

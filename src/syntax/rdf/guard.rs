@@ -2,8 +2,9 @@
 
 use super::{RdfFormat, is_tolerable_iri};
 use crate::error::{Error, Result};
+use crate::syntax::ssl::is_language_tag;
 use foldhash::HashMap;
-use oxrdf::{GraphName, Literal, Quad, Term, TermRef};
+use oxrdf::{GraphName, Quad, Term, TermRef};
 use regex::Regex;
 use std::sync::LazyLock;
 
@@ -99,7 +100,7 @@ pub(super) fn check_terms(quad: &Quad, lenient: bool) -> Result<(), (Error, &str
     }
     let is_valid = |tag: &str| match lenient {
         true => !tag.is_empty() && tag.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-' || byte == b'_'),
-        false => Literal::new_language_tagged_literal("", tag).is_ok(),
+        false => is_language_tag(tag),
     };
     match language.filter(|tag| !is_valid(tag)) {
         Some(tag) if lenient => Err((Error::input(format!("{tag:?} is no language tag")), tag)),

@@ -8,6 +8,8 @@ mod feed;
 mod format;
 mod general;
 mod guard;
+mod odd_tags;
+mod plain_xml;
 mod scan;
 #[cfg(test)]
 mod tests;

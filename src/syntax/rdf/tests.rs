@@ -101,6 +101,61 @@ fn an_invalid_iri_needs_leniency_in_every_format() {
 }
 
 #[test]
+fn a_tag_outside_bcp_47_is_read_by_every_reader() {
+    let texts = [
+        "<a> <p> 'x'@en-FR-jura .".to_owned(),
+        // The scanner leaves a graph named by brackets to the general reader.
+        "[] { <a> <p> '''x''' # it's\n @en-FR-jura }".to_owned(),
+        format!("<{BASE}a> <{BASE}p> \"x\" @en-FR-jura <{BASE}g> ."),
+        rdf_xml("<rdf:Description rdf:about='a'><e:p xml:lang='en-FR-jura'>x</e:p></rdf:Description>"),
+        format!(r#"{{"@id": "a", "{BASE}p": {{"@value": "x", "@language": "en-FR-jura"}}}}"#),
+    ];
+    for (text, lenient) in texts.iter().flat_map(|text| [(text, false), (text, true)]) {
+        assert_eq!(lines(&try_read(&[text], lenient).unwrap()), ["<a> <p> \"x\"@en-fr-jura"], "{text}");
+    }
+    assert_eq!(triples(&["[] { <a'@b> <p> '''\n'x'@a\n'''@a }"]), ["<a'@b> <p> \"\\n'x'@a\\n\"@a"]);
+}
+
+#[test]
+fn xml_text_is_read_as_xml_defines_it() {
+    let described = |rest: &str| rdf_xml(&format!("<rdf:Description rdf:about='a' {rest}</rdf:Description>"));
+    for (rest, object) in [
+        ("><e:p> <![CDATA[<b>&amp;\n<!-- -->]]> </e:p>", r#"" <b>&amp;\n<!-- --> ""#),
+        ("><e:p>a<![CDATA[b]]>c<!-- it's\n<![CDATA[ -->d<?e ' ?> </e:p>", r#""abcd ""#),
+        ("><e:p>a\r\nb\rc&#13;</e:p>", r#""a\nb\nc\r""#),
+        ("e:p='a\n\tb&#10;>\"'>", r#""a  b\n>\"""#),
+        ("xml:lang='en'><e:p xml:lang = \"\">a</e:p>", r#""a""#),
+    ] {
+        assert_eq!(triples(&[&described(rest)]), [format!("<a> <p> {object}")], "{rest}");
+    }
+    let markup = triples(&[&described("><e:p rdf:parseType='Literal'><b xml:lang=''>c</b></e:p>")]);
+    assert!(markup[0].contains(r#"<b xml:lang=\"\""#), "{markup:?}");
+    let entities = r#"<!DOCTYPE rdf:RDF [<!ENTITY v "it's"> <!-- <!ENTITY v "old"> -->]>"#;
+    assert_eq!(triples(&[&format!("{entities}{}", described("><e:p>&v;</e:p>"))]), ["<a> <p> \"it's\""]);
+    assert!(error(&described("><e:p>&l<!-- -->t;</e:p>")).contains("semicolon"));
+    assert!(error(&described(">\n<e:p rdf:parseType='literal'>a</e:p>")).starts_with("file:3: the parseType"));
+}
+
+#[test]
+fn a_relative_xml_base_is_refused_even_leniently() {
+    let refusal = try_read(&[&rdf_xml("<e:A xml:base='sub/' rdf:about='a'/>")], true).unwrap_err();
+    assert!(refusal.to_string().contains("is relative"), "{refusal}");
+}
+
+#[test]
+fn escaped_surrogates_need_leniency() {
+    let text = r"<a> <p> '\uD83D\uDE00' .";
+    assert!(error(text).contains("--lenient"));
+    assert_eq!(lines(&try_read(&[text], true).unwrap()), ["<a> <p> \"😀\""]);
+}
+
+#[test]
+fn many_files_may_use_one_label() {
+    let files = vec!["_:x <p> _:x_3 ."; 4];
+    assert_eq!(triples(&files), ["_:x <p> _:x_3", "_:x_2 <p> _:x_3_2", "_:x_4 <p> _:x_3_3", "_:x_5 <p> _:x_3_4"]);
+}
+
+#[test]
 fn json_ld_ignores_what_is_under_an_undefined_key() {
     let text = |id: &str| format!(r#"{{"@id": "{id}", "{BASE}p": "x", "undefined": {{"{BASE}q": 1}}}}"#);
     for lenient in [false, true] {

@@ -4,6 +4,7 @@
 use super::{Context, Dialect, Local};
 use crate::graph::{Interner, needs_escape, push_escaped};
 use crate::syntax::rdf::is_tolerable_iri;
+use crate::syntax::ssl::is_language_tag;
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
 use std::sync::Arc;
@@ -299,11 +300,6 @@ fn is_plain_web_iri(iri: &str) -> bool {
     let mut others = path.iter().filter(|&&byte| !IN_PATH[byte as usize]);
     matches!(path.first(), None | Some(b'/' | b'#'))
         && matches!((others.next(), others.next()), (None | Some(b'#'), None))
-}
-
-/// Turtle's grammar allows more than BCP 47 does, and published data has tags such as `en-fr-jura`.
-fn is_language_tag(tag: &str) -> bool {
-    crate::syntax::ssl::is_language_tag(tag)
 }
 
 /// The character that follows a backslash in a string, and how many bytes spell it.

@@ -38,6 +38,7 @@ const LITERALS: &[&str] = &[
     r#""\t\b\n\r\f\"\'\\\u0041\u007F\U0001F600""#,
     "\"raw\t\u{1}\u{7f}\u{ffff}\u{fffd}\"",
     r#""a"@EN-gb"#,
+    r#""\"@a"@en-FR-jura"#,
     r#""a"^^<http://www.w3.org/2001/XMLSchema#string>"#,
     r#""01"^^<http://www.w3.org/2001/XMLSchema#integer>"#,
 ];
