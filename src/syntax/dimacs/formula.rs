@@ -149,6 +149,7 @@ mod tests {
             ("p cnf 3 2\n1 -2 0\n3 0\n", 0),
             ("c x\np cnf 3  2 \n 1\nc inside\n-2 0 3\n0\n", 0),
             ("p cnf 3 2\n1 -2 0\n3 0\n%\n0\n\n", 0),
+            ("p cnf 3 2\n1 -2 0\n3 0\n%\n\u{1a}", 0),
             ("p cnf 3 2\r\n1 -2 0 c why\r\n3", 0),
             ("p cnf 3 2\n1 -2 0\n3 0\n0\n", 1),
             ("p cnf 3 5\n1 -2 0\n3 0\n", 1),
@@ -172,6 +173,7 @@ mod tests {
         for (error, expected) in [
             (cnf("p cnf 2 1\n1 -3 0\n").err(), "f.cnf:2:3: variable 3 is outside"),
             (cnf("p cnf 2 1\n1 x 0\n").err(), "expected a literal, found `x`"),
+            (cnf("p cnf 1 1\n1 0\n% more\n-1 0\n").err(), "f.cnf:3:1: expected a literal, found `%`"),
             (cnf("p cnf 2 1\na 1 0\n").err(), "a quantifier cannot stand here"),
             (qbf("p cnf 2 1\ne 1 0\na 2 0\n").err(), "f.qdimacs:3:1: the prefix must be"),
             (qbf("p cnf 2 1\na 1 0\ne 1 0\n").err(), "quantified twice"),

@@ -10,7 +10,7 @@ pub(crate) use formula::{Qbf, read_cnf, read_qdimacs};
 pub(crate) use graph::{SimpleGraph, read_graph};
 
 use super::text;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::source::{Origin, Source};
 use std::path::Path;
 use std::sync::Arc;
@@ -21,7 +21,8 @@ const MAX_DECLARED: usize = 100_000_000;
 /// The text of a file. Old files have comments in encodings other than UTF-8, which do no harm.
 pub(crate) fn open(path: &Path) -> Result<Arc<Source>> {
     text::read(path).or_else(|error| {
-        let Some(bytes) = path.is_file().then(|| std::fs::read(path).ok()).flatten() else { return Err(error) };
+        let may_help = error.kind() == ErrorKind::Input && !text::is_stdin(path) && path.is_file();
+        let Some(bytes) = may_help.then(|| std::fs::read(path).ok()).flatten() else { return Err(error) };
         let lossy = String::from_utf8_lossy(&bytes);
         let harmless = lossy.split(['\n', '\r']).all(|line| line.is_ascii() || line.trim_start().starts_with('c'));
         if harmless { Ok(Source::new(text::name(path), lossy)) } else { Err(error) }
@@ -54,17 +55,21 @@ impl Word<'_> {
     }
 }
 
-/// The words of each line that has any, without comments, up to a `%` line or the end of the file.
+/// The words of each line that has any, without comments.
 fn lines(source: &Arc<Source>) -> impl Iterator<Item = Vec<Word<'_>>> {
-    source
-        .text
+    without_trailer(&source.text)
         .split(['\n', '\r'])
         .map(str::trim_start)
-        .take_while(|line| !line.starts_with(['%', '\u{1a}']))
         .filter(|line| !line.is_empty() && !line.starts_with('c'))
         .map(move |line| {
             line.split_whitespace().take_while(|&text| text != "c").map(|text| Word { source, text }).collect()
         })
+}
+
+/// Old files end with a `%` line and a `0`, or with Ctrl-Z. Either mark is an error where more follows it.
+fn without_trailer(text: &str) -> &str {
+    let text = text.trim_end_matches(|c: char| c.is_whitespace() || c == '\u{1a}');
+    text.strip_suffix('0').unwrap_or(text).trim_end().strip_suffix('%').unwrap_or(text)
 }
 
 /// The problem line, `p FORMAT SIZE COUNT`.
