@@ -4,6 +4,7 @@ use super::{folder, output};
 use crate::control::Cancel;
 use crate::error::{Error, Result};
 use crate::sat::{Cnf, cubes};
+use std::fs;
 use std::io::Write;
 use std::path::Path;
 
@@ -25,16 +26,23 @@ pub(super) fn prepare(folder: &Path, count: usize) -> Result<()> {
 }
 
 /// Writes `cube-1.cnf` to `cube-COUNT.cnf`: the comments, the clauses, and the cube as unit clauses.
+/// None is put in place until all are complete, since cubes of two splits need not cover the formula.
 pub(super) fn write(folder: &Path, count: usize, comments: &[u8], cnf: &Cnf, cancel: &Cancel) -> Result<()> {
     let cubes = cubes::split(cnf, count, cancel)?;
+    let draft = output::draft_folder(folder).map_err(|error| output::cannot_write(folder, &error))?;
     (1..=count).try_for_each(|number| {
         cancel.check()?;
-        output::write(Some(&folder.join(file_name(number))), |out| {
+        output::write(Some(&draft.path().join(file_name(number))), |out| {
             let Some(cube) = cubes.get(number - 1) else { return Ok(out.write_all(UNSATISFIABLE.as_bytes())?) };
             let literals: String = cube.iter().map(|lit| format!("{} ", lit.to_ipasir())).collect();
             writeln!(out, "c cube {number} of {count}: {literals}0")?;
             out.write_all(comments)?;
             Ok(cnf.write_dimacs(cube, out)?)
         })
-    })
+    })?;
+    let put_in_place = |name: String| {
+        let destination = folder.join(&name);
+        fs::rename(draft.path().join(name), &destination).map_err(|error| output::cannot_write(&destination, &error))
+    };
+    output::without_exit(|| (1..=count).map(file_name).try_for_each(put_in_place))
 }

@@ -3,6 +3,7 @@
 use super::output::Output;
 use super::session::Session;
 use crate::error::{Error, Result, Warning};
+use crate::process::words;
 use crate::schema::{Language, Schema};
 use crate::solve::{Backend, Semantics, Settings, Technique};
 use crate::syntax::load::{self, Loaded, Request};
@@ -166,12 +167,6 @@ impl Search {
         };
         Ok(Settings { backend, disabled: self.disable.clone(), ..session.settings() })
     }
-}
-
-/// Splits a command at spaces, minding quotes. Nothing is expanded.
-pub(super) fn words(command: &str) -> Result<Vec<String>> {
-    let words = shlex::split(command).filter(|words| !words.is_empty());
-    words.ok_or_else(|| Error::input(format!("the command {command:?} is empty or has an unclosed quote")))
 }
 
 /// Refuses two columns of a table with one name.

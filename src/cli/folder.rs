@@ -60,10 +60,9 @@ pub(super) fn write(
     let draft = |(name, content): &(&str, Content<'_>)| {
         let mut output = Output::open(Some(&folder.join(name)))?;
         content(&mut output)?;
-        output.flush()?;
         Ok(output)
     };
-    files.iter().map(draft).collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Output::finish)?;
+    output::finish_together(files.iter().map(draft).collect::<Result<_>>()?)?;
     Ok(Request {
         schemas: vec![folder.join(schema_file(language))],
         data: vec![folder.join(DATA_FILE)],

@@ -36,6 +36,27 @@ pub(super) fn draft_folder(within: &Path) -> io::Result<tempfile::TempDir> {
     Ok(folder)
 }
 
+/// A [`draft_folder`] for files that are never kept.
+pub(super) fn scratch_folder() -> Result<tempfile::TempDir> {
+    let within = std::env::temp_dir();
+    draft_folder(&within).map_err(|error| cannot_write(&within, &error))
+}
+
+/// The system's own message would name the temporary file.
+pub(super) fn cannot_write(path: &Path, error: &io::Error) -> Error {
+    let cause = match error.kind() {
+        io::ErrorKind::NotFound => "there is no such folder".to_owned(),
+        kind => kind.to_string(),
+    };
+    Error::new(ErrorKind::Io, format!("cannot write {}: {cause}", path.display()))
+}
+
+/// Puts several files in place. None is unless all are complete, and no limit or signal comes between them.
+pub(super) fn finish_together(mut outputs: Vec<Output>) -> Result<()> {
+    outputs.iter_mut().try_for_each(Output::flush)?;
+    without_exit(|| outputs.into_iter().try_for_each(Output::finish))
+}
+
 /// Runs a short action that neither the time limit nor Ctrl-C may cut in two.
 pub(super) fn without_exit<T>(action: impl FnOnce() -> T) -> T {
     let _drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
@@ -61,9 +82,7 @@ impl Output {
     pub(super) fn open(path: Option<&Path>) -> Result<Self> {
         match path.filter(|path| path.as_os_str() != "-") {
             None => Ok(Self::new("standard output".to_owned(), Box::new(io::stdout()), None)),
-            Some(path) => Self::create(path).map_err(|error| {
-                Error::new(ErrorKind::Io, format!("cannot write {}: {}", path.display(), error.kind()))
-            }),
+            Some(path) => Self::create(path).map_err(|error| cannot_write(path, &error)),
         }
     }
 
@@ -97,7 +116,7 @@ impl Output {
         Ok(Self::new(name, Box::new(file), Some((draft, destination))))
     }
 
-    /// Flushes, and puts the file in its place. To change several files together, flush all before finishing any.
+    /// Flushes, and puts the file in its place.
     pub(super) fn finish(mut self) -> Result<()> {
         self.writer.flush()?;
         if let Some((draft, destination)) = self.draft.take() {

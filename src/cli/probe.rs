@@ -2,7 +2,7 @@
 
 use super::flags::{Destination, Format, require_distinct, seconds};
 use super::folder::{self, Notation};
-use super::output::tolerate_closed_pipe;
+use super::output::{scratch_folder, tolerate_closed_pipe};
 use super::{Session, Status};
 use crate::error::{Error, Result};
 use crate::probe::{CASES, Case, Column, Reply, Study};
@@ -62,7 +62,7 @@ impl Probe {
             self.command.iter().map(|text| Template::parse(text, &PLACEHOLDERS)).collect::<Result<Vec<_>>>()?;
         require_distinct(templates.iter().map(|template| template.name.as_str()))?;
         let mut output = self.destination.open()?;
-        let scratch = tempfile::tempdir()?;
+        let scratch = scratch_folder()?;
         if let Some(keep) = &self.keep {
             CASES
                 .iter()

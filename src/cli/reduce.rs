@@ -79,7 +79,7 @@ impl Reduce {
         match (&task.witness, &task.output) {
             (Some(witness), _) => task.read_back(&*reduction, witness),
             (None, Some(folder)) => task.write(&*reduction, folder, session),
-            (None, None) => task.write(&*reduction, tempfile::tempdir()?.path(), session),
+            (None, None) => task.write(&*reduction, output::scratch_folder()?.path(), session),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! `translate`: a schema in another language, with the same verdict on every graph.
 
 use super::flags::{Destination, Format, SchemaInput};
-use super::output::Output;
+use super::output::{Output, finish_together};
 use super::{Session, Status};
 use crate::error::{Error, Result, Warning};
 use crate::schema::{Language, Schema, Strata};
@@ -57,7 +57,7 @@ impl Translate {
             return Err(Error::input("--output and --output-map name the same file"));
         }
         let mut output = self.destination.open()?;
-        let map_output = self.output_map.as_deref().map(|path| Output::open(Some(path))).transpose()?;
+        let mut map_output = self.output_map.as_deref().map(|path| Output::open(Some(path))).transpose()?;
         let source = self.input.load(session)?;
         let language = match self.to {
             Goal::Shex => Language::Shex,
@@ -68,12 +68,10 @@ impl Translate {
         let translation = transform::translate(&source, language, semantics)?;
         session.warn(&self.warnings(&source, semantics, &translation))?;
         self.write(&translation, &mut output)?;
-        output.flush()?;
-        if let Some(mut map_output) = map_output {
+        if let Some(map_output) = &mut map_output {
             map_output.write_all(translation.map.as_bytes())?;
-            map_output.finish()?;
         }
-        output.finish().map(|()| Status::Success)
+        finish_together([output].into_iter().chain(map_output).collect()).map(|()| Status::Success)
     }
 
     /// Whether there are targets that have no place of their own to go.

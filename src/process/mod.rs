@@ -8,7 +8,7 @@ mod system;
 mod template;
 
 pub(crate) use reading::Reading;
-pub(crate) use template::{Template, split_name};
+pub(crate) use template::{Template, split_name, words};
 
 use crate::control::Cancel;
 use crate::error::{Error, ErrorKind, Result, printable};

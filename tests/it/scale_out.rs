@@ -50,6 +50,15 @@ fn cubes_run_under_gnu_parallel() {
 }
 
 #[test]
+fn a_split_that_is_cut_short_leaves_the_old_cubes() {
+    let folder =
+        Folder::with(&[("s.ssl", "shape S = S"), ("d.nt", "<a:a> <a:p> <a:a> .\n"), ("cubes/cube-1.cnf", "old")]);
+    folder.run("encode -s s.ssl -d d.nt --cubes 1000000 -o cubes --timeout 0.3").exits(3);
+    assert_eq!(std::fs::read_dir(folder.path().join("cubes")).unwrap().count(), 1);
+    assert_eq!(folder.read("cubes/cube-1.cnf"), "old");
+}
+
+#[test]
 fn there_are_always_as_many_cubes_as_asked_for() {
     let folder = Folder::with(&[("s.ssl", "shape S = S"), ("d.nt", "<a:a> <a:p> <a:a> .\n")]);
     folder.run("encode -s s.ssl -d d.nt --cubes 9 -o cubes").exits(0);

@@ -82,6 +82,14 @@ fn a_signal_leaves_no_process_and_no_file() {
 }
 
 #[test]
+fn a_time_limit_removes_an_instance_that_was_not_to_be_kept() {
+    let folder = folder();
+    folder.write("large.col", "p edge 3000000 0\n");
+    finish(start(&folder, "reduce colouring large.col --colours 3 --solve --timeout 0.1")).exits(3);
+    assert_nothing_is_left(&folder);
+}
+
+#[test]
 fn a_listing_that_runs_out_of_time_has_whole_lines_and_no_file() {
     let folder = folder();
     let run = folder.run("models -s free.ssl -d loops.nt --format json --timeout 0.5").exits(3);
