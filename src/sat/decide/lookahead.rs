@@ -23,8 +23,13 @@ fn candidates(propagator: &Propagator, problem: &Problem) -> Vec<Lit> {
     let weight = |lit: Lit| propagator.weights[code(lit)];
     let lits = (0..problem.variables as u32).map(Lit::positive).filter(|&lit| weight(lit) + weight(!lit) > 0.0);
     let mut rated: Vec<(f32, Lit)> = lits.map(|lit| (mix(weight(lit), weight(!lit)), lit)).collect();
-    rated.sort_unstable_by(|one, other| other.0.total_cmp(&one.0));
-    rated.truncate((rated.len() / CANDIDATE_RATIO).max(MIN_CANDIDATES));
+    let best_first = |one: &(f32, Lit), other: &(f32, Lit)| other.0.total_cmp(&one.0);
+    let count = (rated.len() / CANDIDATE_RATIO).max(MIN_CANDIDATES);
+    if count < rated.len() {
+        rated.select_nth_unstable_by(count, best_first);
+        rated.truncate(count);
+    }
+    rated.sort_unstable_by(best_first);
     rated.into_iter().map(|(_, lit)| lit).collect()
 }
 

@@ -34,6 +34,8 @@ const BETWEEN_CHECKS: u64 = 200_000;
 /// The tree gets most of the time while it promises to end within this much work, or this many turns.
 const HOPEFUL_WORK: f64 = 2e9;
 const HOPEFUL_TURNS: f64 = 100.0;
+/// With this much left, a few seconds, a wrong guess costs little, so every thread favours the tree.
+const NEAR_WORK: f64 = 1e9;
 const MAX_THREADS: usize = 16;
 
 /// A model, or none.
@@ -43,8 +45,8 @@ enum Lane<'p> {
     Learning(&'p Cnf, Solver),
     /// With the work that is left of its head start.
     Local(Box<dyn FnMut(u64) -> Decision>, u64),
-    /// With its shares of a turn while it looks hopeless, and while it looks hopeful.
-    Tree(&'p Tree, [f64; 2]),
+    /// With its shares of a turn while its end looks hopeless, hopeful and near.
+    Tree(&'p Tree, [f64; 3]),
 }
 
 impl Lane<'_> {
@@ -62,8 +64,9 @@ impl Lane<'_> {
                 steps.find_map(|_| search(BETWEEN_CHECKS)).map(Some)
             }
             Self::Tree(tree, shares) => {
-                let hopeful = tree.remaining() < HOPEFUL_WORK.max(HOPEFUL_TURNS * turn as f64);
-                tree.advance((turn as f64 * shares[usize::from(hopeful)]) as u64, cancel)
+                let (remaining, marks) = (tree.remaining(), [HOPEFUL_WORK.max(HOPEFUL_TURNS * turn as f64), NEAR_WORK]);
+                let outlook = marks.iter().filter(|&&mark| remaining < mark).count();
+                tree.advance((turn as f64 * shares[outlook]) as u64, cancel)
             }
         })
     }
@@ -171,9 +174,9 @@ impl Portfolio<'_> {
             lanes.push(learning(&self.narrowest)?);
         }
         let shares = match thread {
-            0 if alone => [0.5, 4.0],
-            1 => [1.0, 12.0],
-            _ => [0.0, 1.0],
+            0 if alone => [0.5, 4.0, 8.0],
+            1 => [1.0, 12.0, 12.0],
+            _ => [0.0, 1.0, 6.0],
         };
         lanes.extend(self.tree.iter().map(|tree| Lane::Tree(tree, shares)));
         let affordable = Solver::KEEPS_BUDGETS && self.problem.size() <= MAX_COPIED_SIZE;
