@@ -49,17 +49,25 @@ impl<'p> Choices<'p> {
         self.problem.constraint(self.clauses[choice]).lits
     }
 
-    pub(super) fn implied(&self, option: Lit) -> &[Lit] {
+    fn implied(&self, option: Lit) -> &[Lit] {
         self.implied.of(code(option))
     }
 
-    pub(super) fn owner(&self, lit: Lit) -> Option<usize> {
+    fn owner(&self, lit: Lit) -> Option<usize> {
         self.owners[lit.vidx()].map(|choice| choice as usize)
     }
 
     /// Whether the problem is nothing but choices and conflicts between two options.
     pub(super) fn are_everything(&self) -> bool {
         self.owners.iter().all(Option::is_some) && !self.entangled.contains(&true)
+    }
+
+    /// If [`Self::are_everything`]: each option with each option of another choice that it rules out.
+    pub(super) fn conflicts(&self) -> impl Iterator<Item = (Lit, Lit)> {
+        (0..self.len()).flat_map(|choice| self.options(choice)).flat_map(move |&option| {
+            let elsewhere = self.implied(option).iter().filter(move |&&lit| self.owner(lit) != self.owner(option));
+            elsewhere.map(move |&lit| (option, !lit))
+        })
     }
 
     /// For each rival, the most options of `choice` that it can rule out. A literal that is no option is its own rival.

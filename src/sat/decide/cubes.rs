@@ -88,8 +88,18 @@ mod tests {
 
     #[test]
     fn splits_where_both_sides_simplify() {
-        // Variable 1 is a unit, 2 fails when true, and only 9 shortens clauses either way.
-        let cnf = formula(9, &[&[1], &[-2, 3], &[-2, -3], &[9, 4, 5], &[9, 6, 7], &[-9, 5, 6], &[-9, 7, 8]]);
+        // Variable 1 is a unit, 2 fails when true, and 9 shortens clauses either way. None of these holds trivially.
+        let around_nine: [&[i32]; 8] = [
+            &[9, 5, 6],
+            &[9, -7, -8],
+            &[9, 3, 4],
+            &[9, -5, 7],
+            &[-9, -5, -6],
+            &[-9, 7, 8],
+            &[-9, -3, -4],
+            &[-9, 5, -7],
+        ];
+        let cnf = formula(9, &[&[&[1][..], &[-2, 3], &[-2, -3]][..], &around_nine].concat());
         let nine = Var::new(8);
         assert_eq!(split(&cnf, 2, &Cancel::new()).unwrap(), [[nine.pos_lit()], [nine.neg_lit()]]);
     }

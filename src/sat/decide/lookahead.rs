@@ -1,7 +1,8 @@
-//! Choosing the variable to split on, by trying some both ways.
+//! Look-ahead for any problem: choosing the variable to split on, by trying some both ways.
 
 use super::problem::{Problem, code};
 use super::propagator::Propagator;
+use super::tree::Expansion;
 use crate::sat::Lit;
 
 /// One variable in so many is tried at each node.
@@ -9,6 +10,45 @@ const CANDIDATE_RATIO: usize = 7;
 const MIN_CANDIDATES: usize = 10;
 /// What a forced literal adds to the tightening, where a new binary clause adds about 1.
 const FORCED_WEIGHT: f32 = 0.1;
+
+/// What is left of a problem under the literals that were fixed on the way here.
+pub(super) struct Residue {
+    problem: Problem,
+    fixed: Vec<Lit>,
+}
+
+impl Residue {
+    pub(super) fn new(problem: Problem) -> Self {
+        Self { problem, fixed: Vec::new() }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.problem.size() + self.fixed.len()
+    }
+
+    pub(super) fn expand(&self, propagator: &mut Propagator) -> Expansion<Self> {
+        let problem = &self.problem;
+        if !propagator.load(problem) {
+            return Expansion::Closed;
+        }
+        if problem.len() == 0 {
+            let mut model = vec![false; problem.variables];
+            self.fixed.iter().for_each(|lit| model[lit.vidx()] = lit.is_pos());
+            return Expansion::Model(model);
+        }
+        let Some(best) = best_split(propagator, problem) else { return Expansion::Closed };
+        let level = propagator.trail.len();
+        let child = |lit: Lit| {
+            let child = propagator.assume(problem, lit).then(|| Self {
+                problem: propagator.residue(problem),
+                fixed: [&self.fixed[..], &propagator.trail].concat(),
+            });
+            propagator.undo(level);
+            child
+        };
+        Expansion::Split([best, !best].into_iter().filter_map(child).collect())
+    }
+}
 
 /// The side of a good split that tightens more, or `None` if the problem has no model. Literals that
 /// fail stay refuted on the trail. The problem is loaded, and has a constraint.
@@ -22,15 +62,19 @@ pub(super) fn best_split(propagator: &mut Propagator, problem: &Problem) -> Opti
 fn candidates(propagator: &Propagator, problem: &Problem) -> Vec<Lit> {
     let weight = |lit: Lit| propagator.weights[code(lit)];
     let lits = (0..problem.variables as u32).map(Lit::positive).filter(|&lit| weight(lit) + weight(!lit) > 0.0);
-    let mut rated: Vec<(f32, Lit)> = lits.map(|lit| (mix(weight(lit), weight(!lit)), lit)).collect();
-    let best_first = |one: &(f32, Lit), other: &(f32, Lit)| other.0.total_cmp(&one.0);
-    let count = (rated.len() / CANDIDATE_RATIO).max(MIN_CANDIDATES);
+    best_rated(lits.map(|lit| (mix(weight(lit), weight(!lit)), lit)).collect(), CANDIDATE_RATIO, MIN_CANDIDATES)
+}
+
+/// One in `ratio` of the items, but at least `least`, the best first.
+pub(super) fn best_rated<T>(mut rated: Vec<(f32, T)>, ratio: usize, least: usize) -> Vec<T> {
+    let best_first = |one: &(f32, T), other: &(f32, T)| other.0.total_cmp(&one.0);
+    let count = (rated.len() / ratio).max(least);
     if count < rated.len() {
         rated.select_nth_unstable_by(count, best_first);
         rated.truncate(count);
     }
     rated.sort_unstable_by(best_first);
-    rated.into_iter().map(|(_, lit)| lit).collect()
+    rated.into_iter().map(|(_, item)| item).collect()
 }
 
 /// A split is good when both sides tighten much.

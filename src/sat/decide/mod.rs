@@ -9,6 +9,7 @@ mod components;
 mod count;
 pub(crate) mod cubes;
 mod lookahead;
+mod narrowing;
 mod portfolio;
 mod problem;
 mod propagator;

@@ -105,7 +105,7 @@ pub(super) fn solve(
         let mut solver = Solver::new(strategy.backend, strategy.seed, strategy.cancel)?;
         return Ok(solver.solve(&narrowest.to_cnf(), &Request::default())?.into_model());
     }
-    let tree = (strategy.look_ahead && narrowest.size() <= MAX_TREE_SIZE).then(|| Tree::new(narrowest.clone()));
+    let tree = (strategy.look_ahead && narrowest.size() <= MAX_TREE_SIZE).then(|| Tree::new(problem, narrowest));
     let plain = broken.is_some().then(|| problem.to_cnf());
     Portfolio { problem, plain, narrowest: narrowest.to_cnf(), tree, strategy }.run()
 }
@@ -114,7 +114,7 @@ pub(super) fn solve(
 fn first_attempt(problem: &Problem, strategy: &Strategy<'_>) -> Result<Option<Decision>> {
     let work = FIRST_CONFLICTS * WORK_PER_CONFLICT;
     if !Solver::KEEPS_BUDGETS {
-        return Ok(strategy.look_ahead.then(|| Tree::new(problem.clone()).advance(work, strategy.cancel)).flatten());
+        return Ok(strategy.look_ahead.then(|| Tree::new(problem, problem).advance(work, strategy.cancel)).flatten());
     }
     let solver = Solver::new(strategy.backend, strategy.seed, strategy.cancel)?;
     Lane::Learning(&problem.to_cnf(), solver).advance(work, strategy.cancel)

@@ -16,7 +16,7 @@ const TIGHTNESS: [f32; 32] = {
 };
 /// Forcing a literal counts this much more than making a binary clause.
 const FORCING: f32 = 3.3;
-const WEIGHING_ROUNDS: usize = 3;
+const WEIGHING_ROUNDS: usize = 2;
 
 /// How many more literals a long constraint can lose before its threshold fails, and its guards that are not false.
 #[derive(Clone, Copy, Debug, Default)]

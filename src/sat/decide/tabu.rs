@@ -36,10 +36,7 @@ impl Tabu {
         let all = || {
             (0..choices.len()).flat_map(|choice| choices.options(choice).iter().map(move |&option| (choice, option)))
         };
-        let rivals = all().flat_map(|(choice, option)| {
-            let elsewhere = choices.implied(option).iter().filter(move |&&lit| choices.owner(lit) != Some(choice));
-            elsewhere.map(move |lit| (option.vidx(), lit.vidx32()))
-        });
+        let rivals = choices.conflicts().map(|(option, rival)| (option.vidx(), rival.vidx32()));
         let mut owners = vec![0; variables];
         all().for_each(|(choice, option)| owners[option.vidx()] = choice as u32);
         let mut tabu = Self {

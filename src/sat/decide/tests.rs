@@ -1,5 +1,6 @@
 //! Each technique against trying every valuation.
 
+use super::narrowing::Narrowed;
 use super::tabu::Tabu;
 use super::tree::Tree;
 use super::walk::Walk;
@@ -53,6 +54,11 @@ fn is_satisfiable(cnf: &Cnf) -> bool {
         .is_some()
 }
 
+fn tree_finds_model(problem: &Problem, narrowest: &Problem) -> bool {
+    let found = Tree::new(problem, narrowest).advance(u64::MAX, &Cancel::new()).unwrap();
+    found.inspect(|model| assert!(narrowest.to_cnf().is_satisfied_by(model), "{narrowest:?}")).is_some()
+}
+
 fn decided(cnf: &Cnf, matrices: &[Matrix], seed: u64) -> bool {
     let on = |bit: u64| seed >> bit & 1 == 0;
     let strategy = Strategy {
@@ -77,8 +83,8 @@ fn every_search_agrees_with_brute_force() {
         assert_eq!(count(&cnf, &Cancel::new()).unwrap(), Some(models.into()), "{cnf:?}");
         let expected = models > 0;
         assert_eq!(decided(&cnf, &[], seed), expected, "{cnf:?}");
-        let found = Tree::new(Problem::from_cnf(&cnf)).advance(u64::MAX, &Cancel::new()).unwrap();
-        assert_eq!(found.map(|model| cnf.is_satisfied_by(&model)), expected.then_some(true), "{cnf:?}");
+        let problem = Problem::from_cnf(&cnf);
+        assert_eq!(tree_finds_model(&problem, &problem), expected, "{cnf:?}");
         if let Some(model) = Walk::new(cnf.clone(), seed).advance(3000) {
             assert!(cnf.is_satisfied_by(&model), "{cnf:?}");
         }
@@ -96,7 +102,7 @@ fn stripping_and_symmetry_breaking_keep_colourability() {
         assert_eq!(decided(&cnf, &matrices, seed), expected, "{cnf:?}");
         let broken = symmetry::break_symmetries(&problem, &matrices);
         assert_eq!(is_satisfiable(&broken.to_cnf()), expected, "{cnf:?}");
-        assert_eq!(Tree::new(broken).advance(u64::MAX, &Cancel::new()).unwrap().is_some(), expected, "{cnf:?}");
+        assert_eq!(tree_finds_model(&problem, &broken), expected, "{cnf:?}");
         let choices = Choices::new(&problem);
         if choices.are_everything() {
             colourable += usize::from(expected);
@@ -106,6 +112,36 @@ fn stripping_and_symmetry_breaking_keep_colourability() {
         }
     }
     assert!(colourable > 50 && found_by_tabu * 10 > colourable * 9, "{found_by_tabu} of {colourable}");
+}
+
+#[test]
+fn narrowing_agrees_with_clause_learning() {
+    let mut narrowed = [0, 0];
+    for seed in 0..600 {
+        let (mut rng, mut cnf) = (Rng::new(seed), Cnf::default());
+        let (mut options, widest) = (Vec::new(), 2 + rng.below(5));
+        for _ in 0..2 + rng.below(30) {
+            let width = if rng.chance(0.05) { 1 } else { 2 + rng.below(widest - 1) };
+            let choice: Vec<Lit> = (0..width).map(|_| cnf.new_variable().lit(rng.chance(0.3))).collect();
+            cnf.add(choice.iter().copied());
+            options.extend(choice);
+        }
+        for _ in 0..rng.below(options.len() * widest) {
+            let [one, other] = [(); 2].map(|()| options[rng.below(options.len())]);
+            if one != other {
+                cnf.add([!one, !other]);
+            }
+        }
+        let problem = Problem::from_cnf(&cnf);
+        for _ in 0..rng.below(3) {
+            let option = options[rng.below(options.len())];
+            cnf.add([if rng.chance(0.9) { option } else { !option }]);
+        }
+        let (narrowest, expected) = (Problem::from_cnf(&cnf), is_satisfiable(&cnf));
+        assert_eq!(tree_finds_model(&problem, &narrowest), expected, "{cnf:?}");
+        narrowed[usize::from(expected)] += usize::from(Narrowed::new(&problem, &narrowest).is_some());
+    }
+    assert!(narrowed.iter().all(|&count| count > 100), "{narrowed:?}");
 }
 
 #[test]

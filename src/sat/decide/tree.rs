@@ -4,33 +4,58 @@
 //! splits with care wins by far. The open branches lie on one stack that any thread may work from,
 //! and the share of the tree that is closed tells whether this search is worth going on with.
 
-use super::lookahead::best_split;
+use super::lookahead::Residue;
+use super::narrowing::Narrowed;
 use super::problem::Problem;
 use super::propagator::Propagator;
 use crate::control::Cancel;
-use crate::sat::Lit;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The literals of all open branches together. A tree that grows deeper than this allows is given up.
 const MAX_STORED: usize = 10_000_000;
 
-struct Branch {
-    /// What is left under the literals that were fixed on the way here.
-    problem: Problem,
-    fixed: Vec<Lit>,
-    /// Of the whole tree.
-    share: f64,
+pub(super) enum Expansion<T> {
+    Closed,
+    Model(Vec<bool>),
+    /// The likeliest part last.
+    Split(Vec<T>),
+}
+
+impl<T> Expansion<T> {
+    fn map<U>(self, wrap: impl Fn(T) -> U) -> Expansion<U> {
+        match self {
+            Self::Split(parts) if !parts.is_empty() => Expansion::Split(parts.into_iter().map(wrap).collect()),
+            Self::Closed | Self::Split(_) => Expansion::Closed,
+            Self::Model(model) => Expansion::Model(model),
+        }
+    }
+}
+
+enum Branch {
+    Clauses(Residue),
+    Choices(Narrowed),
 }
 
 impl Branch {
     fn size(&self) -> usize {
-        self.problem.size() + self.fixed.len()
+        match self {
+            Self::Clauses(residue) => residue.size(),
+            Self::Choices(narrowed) => narrowed.size(),
+        }
+    }
+
+    fn expand(self, propagator: &mut Propagator) -> Expansion<Self> {
+        match self {
+            Self::Clauses(residue) => residue.expand(propagator).map(Self::Clauses),
+            Self::Choices(narrowed) => narrowed.expand(&mut propagator.work).map(Self::Choices),
+        }
     }
 }
 
 #[derive(Default)]
 struct Frontier {
-    open: Vec<Branch>,
+    /// Each with its share of the whole tree.
+    open: Vec<(Branch, f64)>,
     stored: usize,
     /// Branches that are neither open nor closed: being expanded, or given up.
     taken: usize,
@@ -39,35 +64,30 @@ struct Frontier {
 }
 
 impl Frontier {
-    fn push(&mut self, branch: Branch) {
+    fn push(&mut self, branch: Branch, share: f64) {
         self.stored += branch.size();
-        self.open.push(branch);
+        self.open.push((branch, share));
     }
 
-    fn take(&mut self) -> Option<Branch> {
+    fn take(&mut self) -> Option<(Branch, f64)> {
         if self.stored > MAX_STORED {
             self.taken += self.open.drain(..).count();
         }
-        let branch = self.open.pop()?;
+        let (branch, share) = self.open.pop()?;
         self.stored -= branch.size();
         self.taken += 1;
-        Some(branch)
+        Some((branch, share))
     }
 }
 
 pub(super) struct Tree(Mutex<Frontier>);
 
-enum Expansion {
-    Closed,
-    Model(Vec<bool>),
-    /// The likelier one last.
-    Split([Branch; 2]),
-}
-
 impl Tree {
-    pub(super) fn new(problem: Problem) -> Self {
+    /// Searches `narrowest`, which is `problem` with any further constraints after its own.
+    pub(super) fn new(problem: &Problem, narrowest: &Problem) -> Self {
+        let clauses = || Branch::Clauses(Residue::new(narrowest.clone()));
         let mut frontier = Frontier::default();
-        frontier.push(Branch { problem, fixed: Vec::new(), share: 1.0 });
+        frontier.push(Narrowed::new(problem, narrowest).map_or_else(clauses, Branch::Choices), 1.0);
         Self(Mutex::new(frontier))
     }
 
@@ -86,45 +106,23 @@ impl Tree {
         let mut propagator = Propagator::default();
         while propagator.work < work && !cancel.is_cancelled() {
             let mut frontier = self.frontier();
-            let Some(branch) = frontier.take() else { return (frontier.taken == 0).then_some(None) };
+            let Some((branch, share)) = frontier.take() else { return (frontier.taken == 0).then_some(None) };
             drop(frontier);
             let before = propagator.work;
-            let expansion = expand(&mut propagator, &branch);
+            let expansion = branch.expand(&mut propagator);
             let mut frontier = self.frontier();
             frontier.work += propagator.work - before;
             match expansion {
                 // The branch stays taken, so that no other thread finds the tree exhausted.
                 Expansion::Model(model) => return Some(Some(model)),
-                Expansion::Closed => frontier.closed += branch.share,
-                Expansion::Split(branches) => branches.into_iter().for_each(|branch| frontier.push(branch)),
+                Expansion::Closed => frontier.closed += share,
+                Expansion::Split(branches) => {
+                    let share = share / branches.len() as f64;
+                    branches.into_iter().for_each(|branch| frontier.push(branch, share));
+                }
             }
             frontier.taken -= 1;
         }
         None
     }
-}
-
-fn expand(propagator: &mut Propagator, branch: &Branch) -> Expansion {
-    let problem = &branch.problem;
-    if !propagator.load(problem) {
-        return Expansion::Closed;
-    }
-    if problem.len() == 0 {
-        let mut model = vec![false; problem.variables];
-        branch.fixed.iter().for_each(|lit| model[lit.vidx()] = lit.is_pos());
-        return Expansion::Model(model);
-    }
-    let Some(best) = best_split(propagator, problem) else { return Expansion::Closed };
-    let level = propagator.trail.len();
-    let mut child = |lit: Lit| {
-        let consistent = propagator.assume(problem, lit);
-        let mut rest = if consistent { propagator.residue(problem) } else { Problem::new(problem.variables) };
-        if !consistent {
-            rest.add_clause([]);
-        }
-        let fixed = [&branch.fixed[..], &propagator.trail].concat();
-        propagator.undo(level);
-        Branch { problem: rest, fixed, share: branch.share / 2.0 }
-    };
-    Expansion::Split([child(best), child(!best)])
 }
