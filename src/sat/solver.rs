@@ -23,6 +23,7 @@ pub(crate) struct Request<'a> {
     /// A further clause.
     pub(crate) any_of: Option<&'a [Lit]>,
     /// A hint: literals that the model had better make true.
+    #[cfg_attr(not(feature = "cadical"), expect(dead_code, reason = "only CaDiCaL takes phases"))]
     pub(crate) preferred: &'a [Lit],
     /// A hint: give up after about this many conflicts.
     pub(crate) budget: Option<u32>,

@@ -7,6 +7,7 @@ mod grounding;
 mod maximise;
 mod models;
 mod options;
+mod possibilities;
 mod search;
 mod stats;
 #[cfg(test)]

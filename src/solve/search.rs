@@ -197,28 +197,4 @@ impl<'s, 'a> Search<'s, 'a> {
             Attempt::GaveUp => self.decide(&[&self.required, all].concat(), Some(any_of)),
         }
     }
-
-    /// Finds out which candidates hold in some correct assignment. Each assignment found strikes
-    /// off all that it makes hold, and is reported with their places. Says whether any assignment exists.
-    pub(crate) fn possibilities(
-        &mut self,
-        candidates: &[Signal],
-        mut report: impl FnMut(Choices, Vec<usize>),
-    ) -> Result<bool> {
-        let mut open: Vec<usize> = (0..candidates.len()).collect();
-        while !open.is_empty() {
-            let mut wanted: Vec<Signal> = open.iter().map(|&at| candidates[at]).collect();
-            wanted.sort_unstable();
-            wanted.dedup();
-            let Some(found) = self.find(&[], &wanted, true)? else { break };
-            let possible;
-            (possible, open) = open.into_iter().partition(|&at| found.holds(candidates[at]));
-            report(found.choices, possible);
-        }
-        if open.len() == candidates.len() {
-            let Some(found) = self.decide(&[], None)? else { return Ok(false) };
-            report(found.choices, Vec::new());
-        }
-        Ok(true)
-    }
 }
