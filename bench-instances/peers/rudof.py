@@ -17,8 +17,8 @@ rudof.read_data(data)
 if shape_map:
     rudof.read_shex(schema)
     rudof.read_shapemap(shape_map[0])
-    report = rudof.validate_shex()
+    conforms = rudof.validate_shex().conforms
 else:
     rudof.read_shacl(schema)
-    report = rudof.validate_shacl()
-sys.exit(0 if report.conforms else 1)
+    conforms = rudof.validate_shacl().conforms
+sys.exit(0 if conforms else 1)

@@ -1,8 +1,8 @@
 //! Fixpoints by plain iteration and models by trying everything: slow, but what the tests hold the engine to.
 
 use super::{Assignment, Evaluator, NodeSet};
-use crate::error::{Error, Result};
-use crate::schema::{NameId, Pair, Strata};
+use crate::error::Result;
+use crate::schema::{NameId, Strata};
 
 impl Evaluator<'_> {
     /// The extensions of the shapes of some names.
@@ -11,6 +11,7 @@ impl Evaluator<'_> {
         names.iter().map(|&name| pass.extension(self.instance.schema[name].body)).collect()
     }
 
+    #[cfg(test)]
     pub(crate) fn lfp(&self) -> Result<Assignment> {
         self.iterate_from(false)
     }
@@ -42,7 +43,9 @@ impl Evaluator<'_> {
     }
 
     /// Every correct assignment, sorted. It tries all values of each recursive stratum, so the instance must be tiny.
+    #[cfg(test)]
     pub(crate) fn models(&self) -> Result<Vec<Assignment>> {
+        use crate::{error::Error, schema::Pair};
         const MAX_PAIRS: usize = 20;
         let mut models = vec![Assignment::new(self.instance, [])];
         for stratum in Strata::new(self.instance.schema).strata {

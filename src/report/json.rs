@@ -5,12 +5,11 @@ use super::{Allowance, Report};
 use crate::error::Result;
 use crate::schema::{Instance, NameId, Pair, Prefixes};
 use foldhash::HashMap;
-use rayon::prelude::*;
 use serde_json::json;
 use std::io::Write;
 
 /// How many violations one thread renders at a time.
-const BATCH: usize = 512;
+const BATCH: usize = 1024;
 
 pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<()> {
     let (semantics, outcome) = (report.options.semantics, &report.outcome);
@@ -75,16 +74,26 @@ fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Resul
     let mut workers: Vec<_> = (0..rayon::current_num_threads()).map(worker).collect();
     let verdict = report.outcome.verdict;
     for round in report.outcome.violations.chunks(workers.len() * BATCH) {
-        workers.par_iter_mut().zip(round.par_chunks(BATCH)).try_for_each(
-            |((witness, examiner, entries, batch), pairs)| {
-                batch.clear();
-                pairs.iter().try_for_each(|&pair| {
-                    let detail = examiner.examine(witness, pair)?;
-                    entries.push(pair, &detail, batch.next_entry(options.allows(verdict, &detail)));
-                    Result::<()>::Ok(())
-                })
-            },
-        )?;
+        let mut results = Vec::from_iter(workers.iter().map(|_| Ok(())));
+        let mut jobs =
+            workers.iter_mut().zip(round.chunks(BATCH)).zip(&mut results).map(|((worker, pairs), result)| {
+                let (witness, examiner, entries, batch) = worker;
+                move || {
+                    batch.clear();
+                    *result = pairs.iter().try_for_each(|&pair| {
+                        let detail = examiner.examine(witness, pair)?;
+                        entries.push(pair, &detail, batch.next_entry(options.allows(verdict, &detail)));
+                        Result::<()>::Ok(())
+                    });
+                }
+            });
+        // This thread takes a share, since waking it after each round would cost a good part of one.
+        rayon::in_place_scope(|scope| {
+            let own = jobs.next();
+            jobs.for_each(|mut job| scope.spawn(move |_| job()));
+            own.into_iter().for_each(|mut job| job());
+        });
+        results.into_iter().collect::<Result<()>>()?;
         workers[..round.len().div_ceil(BATCH)].iter().try_for_each(|(.., batch)| emit(batch))?;
     }
     Ok(())

@@ -3,7 +3,7 @@
 
 use crate::common::{BINARY, Folder, shapesat};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const TESTED_PAGES: [&str; 3] = ["README.md", "docs/tutorial.md", "docs/cli.md"];
@@ -59,4 +59,41 @@ fn the_first_command_of_the_readme_finds_a_colouring() {
     let arguments = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
     let answer = shapesat(arguments.split(' ')).exits(0).stdout;
     assert!(answer.starts_with("conforms") && answer.contains("search"), "{answer}");
+}
+
+fn pages_in(folder: &str) -> impl Iterator<Item = PathBuf> {
+    let files = Path::new(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());
+    files.filter(|path| path.extension().is_some_and(|ending| ending == "md"))
+}
+
+/// The anchor that GitHub gives a heading.
+fn anchor(heading: &str) -> String {
+    let kept = heading.trim_start_matches('#').trim().chars().filter(|&c| c.is_alphanumeric() || " -_".contains(c));
+    kept.collect::<String>().replace(' ', "-").to_lowercase()
+}
+
+#[test]
+fn links_lead_somewhere() {
+    for page in [".", "docs", "encodings", "bench-instances"].into_iter().flat_map(pages_in) {
+        let text = fs::read_to_string(&page).unwrap();
+        let links = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            assert!(target.exists(), "{}: {link}", page.display());
+            if !wanted.is_empty() {
+                let linked = fs::read_to_string(target).unwrap();
+                let mut headings = linked.lines().filter(|line| line.starts_with('#'));
+                assert!(headings.any(|heading| anchor(heading) == wanted), "{}: {link}", page.display());
+            }
+        }
+    }
+}
+
+#[test]
+fn the_readme_lists_every_page() {
+    let readme = fs::read_to_string("README.md").unwrap();
+    for page in pages_in("docs") {
+        assert!(readme.contains(&format!("]({}) |", page.display())), "{}", page.display());
+    }
 }

@@ -144,3 +144,18 @@ fn cautious_does_not_claim_that_its_violations_fail_together() {
     let tally = "2 of 2 targets fail, each in some correct assignment (not necessarily the same one)\n";
     assert!(text.contains(tally), "{text}");
 }
+
+#[test]
+fn a_long_json_report_is_whole_and_in_order_on_any_number_of_threads() {
+    let shapes = ":S sh:targetSubjectsOf :p ; sh:property [ sh:path :p ; sh:minInclusive 0 ] .";
+    let data: String = (10_000..14_500).map(|node| format!(":n{node} :p -{node} .\n")).collect();
+    let [one, three] = [1, 3].map(|threads| run(&format!("validate --format json --threads {threads}"), shapes, &data));
+    assert_eq!(one.stdout, three.stdout);
+    let report: serde_json::Value = serde_json::from_str(&three.exits(1).stdout).unwrap();
+    let violations = report["violations"].as_array().unwrap();
+    assert_eq!(violations.len(), 4500);
+    for (violation, node) in violations.iter().zip(10_000..) {
+        assert!(violation["node"].as_str().unwrap().ends_with(&format!("n{node}>")), "{violation}");
+        assert!(violation["results"][0]["value"].as_str().unwrap().starts_with(&format!("\"-{node}\"")), "{violation}");
+    }
+}
