@@ -35,6 +35,8 @@ pub(crate) struct LazyMatch {
     pub(crate) variable: Signal,
     pub(crate) matcher: MatcherId,
     pub(crate) bag: OpenBag,
+    /// How many lemmas it has had.
+    pub(super) refined: usize,
 }
 
 #[derive(Debug)]
@@ -206,7 +208,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
         }
         let derivation = Derivation::new(&mut formula.circuit, &matcher.pattern, &bag);
         let variable = formula.circuit.guarded_variable(derivation.valid);
-        formula.lazy.push(LazyMatch { variable, matcher: id, bag });
+        formula.lazy.push(LazyMatch { variable, matcher: id, bag, refined: 0 });
         Ok(variable)
     }
 }

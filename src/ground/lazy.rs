@@ -4,16 +4,25 @@ use super::Formula;
 use crate::circuit::Clauses;
 use crate::control::Cancel;
 use crate::error::Result;
+use crate::matcher::Choosing;
+
+/// One lemma in so many is large. Structured instances need those, and random ones are only slowed by them.
+const LARGE_LEMMA_PERIOD: usize = 16;
 
 impl Formula<'_> {
     /// Adds a lemma for each match that the model wrongly denies, and says whether there was one.
     pub(crate) fn refine(&mut self, clauses: &mut Clauses, model: &[bool], cancel: &Cancel) -> Result<bool> {
         let known = self.lemmas.len();
-        for lazy in
-            self.lazy.iter().filter(|lazy| clauses.is_supported(!lazy.variable) && !clauses.reads(model, lazy.variable))
+        for lazy in self
+            .lazy
+            .iter_mut()
+            .filter(|lazy| clauses.is_supported(!lazy.variable) && !clauses.reads(model, lazy.variable))
         {
             let (matcher, passes) = (self.program.matcher(lazy.matcher), |condition| clauses.reads(model, condition));
-            if let Some(condition) = matcher.learn(&mut self.circuit, &lazy.bag, passes, cancel)? {
+            let choosing =
+                if lazy.refined.is_multiple_of(LARGE_LEMMA_PERIOD) { Choosing::AsNeeded } else { Choosing::AsKnown };
+            if let Some(condition) = matcher.learn(&mut self.circuit, &lazy.bag, passes, choosing, cancel)? {
+                lazy.refined += 1;
                 self.lemmas.push(self.circuit.implies(condition, lazy.variable));
             }
         }

@@ -4,7 +4,7 @@
 //! assignments one covers, the fewer are needed.
 
 use super::bag::{OpenBag, fitting};
-use super::template::Template;
+use super::template::{Choosing, Template};
 use super::{Matcher, TermId};
 use crate::circuit::{Circuit, Signal};
 use crate::control::Cancel;
@@ -17,14 +17,15 @@ impl Matcher<'_> {
         circuit: &mut Circuit,
         bag: &OpenBag,
         passes: impl Fn(Signal) -> bool,
+        choosing: Choosing,
         cancel: &Cancel,
     ) -> Result<Option<Signal>> {
         let mut resolved = bag.resolve(&passes);
         if !self.matches(&resolved, cancel)? {
             return Ok(None);
         }
-        if let Some(condition) =
-            self.derive(&resolved, cancel)?.and_then(|uses| Template::new(circuit, &self.pattern, bag).condition(&uses))
+        if let Some(uses) = self.derive(&resolved, cancel)?
+            && let Some(condition) = Template::new(circuit, &self.pattern, bag).condition(&uses, choosing)
         {
             return Ok(Some(condition));
         }

@@ -21,6 +21,7 @@ pub(crate) use bag::{Bag, Fits, OpenBag, fitting};
 pub(crate) use derivation::Derivation;
 pub(crate) use neighbourhood::Neighbourhood;
 pub(crate) use pattern::{Bucket, Class, Pattern, TermId};
+pub(crate) use template::Choosing;
 
 use crate::circuit::{Circuit, Clauses};
 use crate::control::Cancel;

@@ -18,6 +18,15 @@ const MAX_RIVALS: usize = 8;
 /// Ordering the choices takes a pass over the edges for each. Past this much work the known match decides.
 const MAX_ORDERING_WORK: usize = 20_000_000;
 
+/// How a condition makes the choices that no missing edge decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Choosing {
+    /// As the known match does. The condition is small.
+    AsKnown,
+    /// As the edges that are left over need. The condition is large, and can stand for exponentially many small ones.
+    AsNeeded,
+}
+
 /// A choice that is made once: its options that are groups of buckets, with that of the known match first.
 type Choice = Vec<Vec<Bucket>>;
 
@@ -46,7 +55,7 @@ impl<'a, 's> Template<'a, 's> {
     }
 
     /// `uses` says how often the known match uses each term. `None` if there are restrictions, or too many buckets compete.
-    pub(super) fn condition(mut self, uses: &[u64]) -> Option<Signal> {
+    pub(super) fn condition(mut self, uses: &[u64], choosing: Choosing) -> Option<Signal> {
         let (mut pending, mut choices) = (vec![(self.pattern.root()?, 1_u64)], Vec::new());
         while let Some((term, times)) = pending.pop() {
             let scaled = |bounds: Cardinality| Cardinality {
@@ -71,7 +80,7 @@ impl<'a, 's> Template<'a, 's> {
                 (None, Term::Slot(..)) => return None,
             }
         }
-        self.make_choices(choices);
+        self.make_choices(choices, choosing);
         self.place_edges()
     }
 
@@ -82,7 +91,7 @@ impl<'a, 's> Template<'a, 's> {
     }
 
     /// First the choices that a missing edge can decide, then always one for which most edges have no other hope.
-    fn make_choices(&mut self, choices: Vec<Choice>) {
+    fn make_choices(&mut self, choices: Vec<Choice>, choosing: Choosing) {
         let mut unmade: HashMap<TermId, (usize, usize)> = HashMap::default();
         for (at, choice) in choices.iter().enumerate() {
             for (option, buckets) in choice.iter().enumerate() {
@@ -91,14 +100,14 @@ impl<'a, 's> Template<'a, 's> {
         }
         let (led, mut rest): (Vec<usize>, Vec<usize>) =
             (0..choices.len()).partition(|&at| self.is_available(&choices[at][0]).constant().is_none());
-        let affordable = rest.len() * (unmade.len() + self.groups.iter().map(|(fits, _)| fits.len()).sum::<usize>())
-            <= MAX_ORDERING_WORK;
+        let work = rest.len() * (unmade.len() + self.groups.iter().map(|(fits, _)| fits.len()).sum::<usize>());
+        let as_needed = choosing == Choosing::AsNeeded && work <= MAX_ORDERING_WORK;
         let mut led = led.into_iter();
         loop {
             let (at, needed) = match led.next() {
                 Some(at) => (at, Vec::new()),
                 None => {
-                    let mut hopes = if affordable { self.last_hopes(&unmade) } else { BTreeMap::new() };
+                    let mut hopes = if as_needed { self.last_hopes(&unmade) } else { BTreeMap::new() };
                     let urgent = hopes.iter().max_by_key(|(_, edges)| edges.len()).map(|(&at, _)| at);
                     let Some(at) = urgent.or(rest.last().copied()) else { return };
                     rest.iter().rposition(|&other| other == at).into_iter().for_each(|place| _ = rest.remove(place));

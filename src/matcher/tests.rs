@@ -71,10 +71,10 @@ fn circuits_are_exact_and_lemmas_are_sound() {
         let expected: Vec<bool> =
             (0..8).map(|bits| matcher.matches(&bag.resolve(truth(&circuit, bits)), &cancel).unwrap()).collect();
         let exact = matcher.expand(&mut circuit, &bag, usize::MAX, &cancel).unwrap().unwrap();
-        for bits in 0..8 {
+        for (bits, choosing) in (0..8).flat_map(|bits| [(bits, Choosing::AsKnown), (bits, Choosing::AsNeeded)]) {
             let holds = truth(&circuit, bits);
             assert_eq!(holds(exact), expected[bits], "{matcher:?} {bag:?}");
-            let learnt = matcher.learn(&mut circuit, &bag, holds, &cancel).unwrap();
+            let learnt = matcher.learn(&mut circuit, &bag, holds, choosing, &cancel).unwrap();
             assert_eq!(learnt.map(|sure| truth(&circuit, bits)(sure)), expected[bits].then_some(true));
             let is_sound = |sure| (0..8).all(|other| expected[other] || !truth(&circuit, other)(sure));
             assert!(learnt.is_none_or(is_sound), "{matcher:?} {bag:?}");
