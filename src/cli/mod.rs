@@ -1,7 +1,7 @@
 //! The command line: one file for each command.
 //!
 //! A command is a struct of flags with `run(&self, &mut Session) -> Result<Status>`. It flattens in
-//! the groups of [`flags`] that it needs, and its help ends with an example.
+//! the groups of `flags` that it needs, and its help ends with an example.
 
 mod assignment;
 mod bench;
