@@ -1,6 +1,7 @@
 //! Readers and writers. Every schema language lowers into [`crate::schema::Schema`].
 
 pub(crate) mod dimacs;
+mod escape;
 mod json;
 pub(crate) mod layout;
 pub(crate) mod load;

@@ -2,6 +2,7 @@
 
 use super::scanner::{Scanner, span};
 use crate::error::{Result, nearest};
+use crate::syntax::escape::unicode_escape;
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};
@@ -178,12 +179,6 @@ impl<'s> Scanner<'s> {
 pub(crate) fn is_language_tag(tag: &str) -> bool {
     let allowed = |at: usize, b: u8| b.is_ascii_alphabetic() || at > 0 && b.is_ascii_digit();
     tag.split('-').enumerate().all(|(at, subtag)| !subtag.is_empty() && subtag.bytes().all(|b| allowed(at, b)))
-}
-
-fn unicode_escape(text: &str) -> Option<(char, usize)> {
-    let length = [("u", 5), ("U", 9)].iter().find(|(letter, _)| text.starts_with(letter))?.1;
-    let digits = text.get(1..length).filter(|digits| digits.bytes().all(|b| b.is_ascii_hexdigit()))?;
-    Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, length))
 }
 
 fn string_escape(text: &str) -> Option<(char, usize)> {

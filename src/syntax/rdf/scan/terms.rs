@@ -3,6 +3,7 @@
 
 use super::{Context, Dialect, Local};
 use crate::graph::{Interner, needs_escape, push_escaped};
+use crate::syntax::escape::unicode_escape;
 use crate::syntax::rdf::is_tolerable_iri;
 use crate::syntax::ssl::is_language_tag;
 use oxiri::Iri;
@@ -314,16 +315,6 @@ fn string_escape(text: &str) -> Option<(char, usize)> {
         _ => return unicode_escape(text),
     };
     Some((c, 1))
-}
-
-fn unicode_escape(text: &str) -> Option<(char, usize)> {
-    let length = match text.as_bytes().first()? {
-        b'u' => 5,
-        b'U' => 9,
-        _ => return None,
-    };
-    let code = text.get(1..length)?.chars().try_fold(0_u32, |code, digit| Some(code << 4 | digit.to_digit(16)?))?;
-    Some((char::from_u32(code)?, length))
 }
 
 /// Turtle's `PN_CHARS_BASE`.
