@@ -96,8 +96,16 @@ impl Template {
         let is_shell = |word: &String| SHELLS.iter().any(|&shell| Path::new(word).file_name() == Some(shell.as_ref()));
         let takes_script = |word: &String| word.starts_with('-') && !word.starts_with("--") && word.contains('c');
         let shell = self.words.iter().position(is_shell)?;
-        let options = self.words[shell + 1..].iter().take_while(|word| word.starts_with('-'));
-        options.clone().any(takes_script).then(|| shell + 1 + options.count())
+        let mut end = shell + 1;
+        while let Some(option) = self.words.get(end).filter(|word| word.starts_with(['-', '+'])) {
+            // As in `-eo pipefail` and `--rcfile FILE`.
+            end += 1 + if option.starts_with("--") {
+                usize::from(["--rcfile", "--init-file"].contains(&option.as_str()))
+            } else {
+                option.matches(['o', 'O']).count()
+            };
+        }
+        self.words.get(shell + 1..end)?.iter().any(takes_script).then_some(end)
     }
 }
 
@@ -135,6 +143,18 @@ mod tests {
         let value = "a  b'\"; echo $(echo c)";
         let output = Template::parse(text, &["data"]).unwrap().command(&[("data", value.into())]).output().unwrap();
         assert_eq!(String::from_utf8(output.stdout).unwrap(), format!("{value}|<{value}|>{value}|{value}|"));
+    }
+
+    #[test]
+    fn the_script_is_found_past_options_that_have_values() {
+        for (text, script) in [
+            ("bash -eo pipefail -c 'cat {data}'", Some(4)),
+            ("bash +O extglob --rcfile x -c -e 'cat {data}'", Some(7)),
+            ("bash --norc -co pipefail 'cat {data}'", Some(4)),
+            ("sh check.sh -c {data}", None),
+        ] {
+            assert_eq!(Template::parse(text, &["data"]).unwrap().shell_script(), script, "{text}");
+        }
     }
 
     #[test]
