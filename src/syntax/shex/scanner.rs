@@ -6,6 +6,7 @@
 use crate::error::{Error, Result, nearest};
 use crate::schema::Prefixes;
 use crate::source::{Origin, Source};
+use crate::syntax::escape::{string_escape, unicode_escape};
 use crate::syntax::ssl::{number, span};
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
@@ -150,10 +151,8 @@ impl<'a> Scanner<'a> {
             Some('U') => 10,
             other => return Err(self.error(ahead, format!("`\\{}` is not an escape here", other.unwrap_or(' ')))),
         };
-        let digits = escape.get(2..length).filter(|digits| digits.bytes().all(|b| b.is_ascii_hexdigit()));
-        let decoded = digits.and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?));
         let cause = || format!("this escape needs {} hexadecimal digits that name a character", length - 2);
-        text.push(decoded.ok_or_else(|| self.error(ahead, cause()))?);
+        text.push(unicode_escape(&escape[1..]).ok_or_else(|| self.error(ahead, cause()))?.0);
         Ok(length)
     }
 
@@ -243,10 +242,10 @@ impl<'a> Scanner<'a> {
             let mut chars = self.rest()[at..].chars();
             match chars.next().filter(|c| quote.len() == 3 || !matches!(c, '\n' | '\r')) {
                 None => return Err(self.error(0, "this string is never closed")),
-                Some('\\') => match chars.next().and_then(|c| "tbnrf\"'\\".find(c)) {
-                    Some(index) => {
-                        text.push(char::from(b"\t\x08\n\r\x0c\"'\\"[index]));
-                        at += 2;
+                Some('\\') => match string_escape(chars.as_str()) {
+                    Some((c, length)) => {
+                        text.push(c);
+                        at += 1 + length;
                     }
                     None => at += self.code_point(at, &mut text)?,
                 },

@@ -2,7 +2,7 @@
 
 use super::scanner::{Scanner, span};
 use crate::error::{Result, nearest};
-use crate::syntax::escape::unicode_escape;
+use crate::syntax::escape::{string_escape, unicode_escape};
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};
@@ -165,7 +165,7 @@ impl<'s> Scanner<'s> {
         let (mut plain, mut rest) = (String::with_capacity(text.len()), text);
         while let Some((before, after)) = rest.split_once('\\') {
             plain.push_str(before);
-            let found = unicode_escape(after).or_else(|| string_escape(after).filter(|_| in_string));
+            let found = if in_string { string_escape(after) } else { unicode_escape(after) };
             let place = distance + text.len() - after.len() - 1;
             let (meant, length) = found.ok_or_else(|| self.error_ahead(place, "this is not a valid escape"))?;
             plain.push(meant);
@@ -179,11 +179,6 @@ impl<'s> Scanner<'s> {
 pub(crate) fn is_language_tag(tag: &str) -> bool {
     let allowed = |at: usize, b: u8| b.is_ascii_alphabetic() || at > 0 && b.is_ascii_digit();
     tag.split('-').enumerate().all(|(at, subtag)| !subtag.is_empty() && subtag.bytes().all(|b| allowed(at, b)))
-}
-
-fn string_escape(text: &str) -> Option<(char, usize)> {
-    let place = "tbnrf\"'\\".find(text.chars().next()?)?;
-    Some((char::from(b"\t\x08\n\r\x0c\"'\\"[place]), 1))
 }
 
 /// The length and datatype of the number that starts the text.

@@ -3,7 +3,7 @@
 
 use super::{Context, Dialect, Local};
 use crate::graph::{Interner, needs_escape, push_escaped};
-use crate::syntax::escape::unicode_escape;
+use crate::syntax::escape::{string_escape, unicode_escape};
 use crate::syntax::rdf::is_tolerable_iri;
 use crate::syntax::ssl::is_language_tag;
 use oxiri::Iri;
@@ -301,20 +301,6 @@ fn is_plain_web_iri(iri: &str) -> bool {
     let mut others = path.iter().filter(|&&byte| !IN_PATH[byte as usize]);
     matches!(path.first(), None | Some(b'/' | b'#'))
         && matches!((others.next(), others.next()), (None | Some(b'#'), None))
-}
-
-/// The character that follows a backslash in a string, and how many bytes spell it.
-fn string_escape(text: &str) -> Option<(char, usize)> {
-    let c = match text.as_bytes().first()? {
-        b't' => '\t',
-        b'b' => '\u{8}',
-        b'n' => '\n',
-        b'r' => '\r',
-        b'f' => '\u{c}',
-        &mark @ (b'"' | b'\'' | b'\\') => char::from(mark),
-        _ => return unicode_escape(text),
-    };
-    Some((c, 1))
 }
 
 /// Turtle's `PN_CHARS_BASE`.
