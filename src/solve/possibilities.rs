@@ -29,7 +29,7 @@ impl Search<'_, '_> {
         let mut wanted = candidates.to_vec();
         wanted.sort_unstable();
         wanted.dedup();
-        self.watch(&wanted)?;
+        // A batch of one is skipped, so the first question names every candidate, and all models are reliable for them.
         let mut batch = Batch { start: 0, size: 1 };
         while !wanted.is_empty() {
             let found = match self.find_together(&wanted, &mut batch)? {

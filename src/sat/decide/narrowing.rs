@@ -182,30 +182,34 @@ impl Probe<'_> {
         let slots: Vec<Slot> = open.iter().flat_map(|&choice| self.slots(choice)).collect();
         let mut weights = vec![1.0; self.losses.len()];
         self.losses.fill(0.0);
-        for round in 0..=WEIGHING_ROUNDS {
-            if round > 0 {
-                let mut total = 0.0;
-                for slot in &slots {
-                    let rivals = self.conflicts.rivals.of(slot.index as usize);
-                    let weight = MIN_WEIGHT + rivals.iter().map(|rival| self.losses[rival.index as usize]).sum::<f32>();
-                    weights[slot.index as usize] = weight;
-                    total += weight;
-                    *self.work += 3 + rivals.len() as u64;
-                }
-                let scale = slots.len() as f32 / total;
-                weights.iter_mut().for_each(|weight| *weight *= scale);
+        self.weigh_losses(&slots, &weights);
+        for _ in 0..WEIGHING_ROUNDS {
+            let mut total = 0.0;
+            for slot in &slots {
+                let rivals = self.conflicts.rivals.of(slot.index as usize);
+                let weight = MIN_WEIGHT + rivals.iter().map(|rival| self.losses[rival.index as usize]).sum::<f32>();
+                weights[slot.index as usize] = weight;
+                total += weight;
+                *self.work += 3 + rivals.len() as u64;
             }
-            for choice in slots.chunk_by(|one, other| one.choice == other.choice) {
-                let total: f32 = choice.iter().map(|slot| weights[slot.index as usize]).sum();
-                let others = choice.len() - 1;
-                let factor = (2..others).map(|_| DISCOUNT).product::<f32>() / (others * others) as f32;
-                for slot in choice {
-                    let rest = (total - weights[slot.index as usize]).max(0.0);
-                    self.losses[slot.index as usize] = rest * if others == 1 { FORCING } else { factor * rest };
-                }
-            }
+            let scale = slots.len() as f32 / total;
+            weights.iter_mut().for_each(|weight| *weight *= scale);
+            self.weigh_losses(&slots, &weights);
         }
         weights
+    }
+
+    /// `slots` are the options of the open choices, choice by choice.
+    fn weigh_losses(&mut self, slots: &[Slot], weights: &[f32]) {
+        for choice in slots.chunk_by(|one, other| one.choice == other.choice) {
+            let total: f32 = choice.iter().map(|slot| weights[slot.index as usize]).sum();
+            let others = choice.len() - 1;
+            let factor = (2..others).map(|_| DISCOUNT).product::<f32>() / (others * others) as f32;
+            for slot in choice {
+                let rest = (total - weights[slot.index as usize]).max(0.0);
+                self.losses[slot.index as usize] = rest * if others == 1 { FORCING } else { factor * rest };
+            }
+        }
     }
 
     /// The open choices that look most constraining. There are none only if none is open.

@@ -58,22 +58,21 @@ impl<'a> Feed<'a> {
     pub(super) fn new(stream: &'a mut Stream, format: RdfFormat, options: &'a Options) -> Self {
         let first_line = stream.next_line();
         let block = Block { text: String::new(), first_line };
-        let (used, piece, fed, xml, tags, written, guard, probed, failure) = Default::default();
         Self {
             stream,
             format,
             options,
             first_line,
             block,
-            used,
-            piece,
-            fed,
-            xml,
-            tags,
-            written,
-            guard,
-            probed,
-            failure,
+            used: 0,
+            piece: String::new(),
+            fed: 0,
+            xml: PlainXml::default(),
+            tags: TurtleTags::default(),
+            written: HashSet::default(),
+            guard: Guard::default(),
+            probed: false,
+            failure: None,
         }
     }
 
