@@ -1,19 +1,20 @@
 //! The bodies of the fuzz targets in `fuzz/`. Each takes any bytes, and panics only if it has found a fault.
 
-use crate::certificate::{self, Judgement};
+use crate::check::certificate::{self, Judgement};
 use crate::check::{Evaluator, lrat};
-use crate::control::Cancel;
+use crate::engine::solve::{self, Semantics, Settings, Stats};
 use crate::graph::{Graph, TermView};
 use crate::schema::value::Pattern;
 use crate::schema::{Instance, Schema};
-use crate::solve::{self, Semantics, Settings, Stats};
-use crate::source::Source;
+use crate::support::control::Cancel;
+use crate::support::source::Source;
 use crate::syntax::load::{self, Loaded, Request};
 use std::sync::LazyLock;
 
+use crate::Result;
+use crate::report::validation as report;
 use crate::syntax::text::Stream;
 use crate::syntax::{dimacs, ssl};
-use crate::{Result, report};
 use std::io::Cursor;
 use std::path::PathBuf;
 

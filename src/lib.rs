@@ -30,38 +30,20 @@
 //! ```
 
 mod api;
-mod bench;
-mod certificate;
 mod check;
-mod circuit;
 #[doc(hidden)]
 pub mod cli;
-mod control;
-mod error;
-mod explain;
-mod export;
-mod fixpoint;
+mod engine;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
-mod generate;
 mod graph;
-mod ground;
-mod inspect;
-mod matcher;
-mod picture;
-mod probe;
-mod process;
-mod reduce;
 mod report;
-mod rng;
+mod research;
 mod sat;
 mod schema;
-mod solve;
-mod source;
 mod sparql;
-mod stack;
+mod support;
 mod syntax;
-mod table;
 #[cfg(test)]
 mod testing;
 mod transform;
@@ -72,10 +54,10 @@ mod transform;
 struct Manual;
 
 pub use api::{Assignment, Graph, Inputs, Options, Pair, Report, Schema};
-pub use control::Cancel;
-pub use error::{Error, ErrorKind, Result, Warning};
+pub use engine::solve::{Semantics, Verdict};
 pub use oxrdf;
-pub use report::Format as ReportFormat;
+pub use report::validation::Format as ReportFormat;
 pub use schema::ShapeName;
-pub use solve::{Semantics, Verdict};
+pub use support::control::Cancel;
+pub use support::error::{Error, ErrorKind, Result, Warning};
 pub use syntax::rdf::RdfFormat;

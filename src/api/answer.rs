@@ -1,7 +1,7 @@
 //! Answers as owned values, which outlive the schema and the graph.
 
+use crate::engine::solve::{Outcome, Semantics, Verdict};
 use crate::schema::{self, Instance, ShapeName};
-use crate::solve::{Outcome, Semantics, Verdict};
 use oxrdf::Term;
 
 /// A shape name at a node.

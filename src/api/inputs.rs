@@ -1,8 +1,8 @@
 //! The input flags of the command line, as a builder.
 
 use super::{Graph, Schema};
-use crate::control::Cancel;
-use crate::error::Result;
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 use crate::syntax::load::{self, Request};
 use crate::syntax::rdf::RdfFormat;
 use std::path::{Path, PathBuf};

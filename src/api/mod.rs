@@ -6,11 +6,11 @@ mod inputs;
 pub use answer::{Assignment, Pair, Report};
 pub use inputs::Inputs;
 
-use crate::control::Cancel;
-use crate::error::{Result, Warning};
-use crate::report::{self, Allowance, Format as ReportFormat};
+use crate::engine::solve::{self, Semantics, Settings, Stats, Verdict};
+use crate::report::validation::{self as report, Allowance, Format as ReportFormat};
 use crate::schema::Instance;
-use crate::solve::{self, Semantics, Settings, Stats, Verdict};
+use crate::support::control::Cancel;
+use crate::support::error::{Result, Warning};
 use crate::syntax::load;
 use oxrdf::TripleRef;
 use std::io::Write;

@@ -9,10 +9,10 @@
 
 use super::Evaluator;
 use super::transport::{Range, transport};
-use crate::error::{Error, Result};
 use crate::graph::components::Partition;
 use crate::schema::{Cardinality, Schema, TripleExpr, TripleExprId};
-use crate::stack::deep;
+use crate::support::error::{Error, Result};
+use crate::support::stack::deep;
 use foldhash::HashSet;
 use std::collections::BTreeMap;
 

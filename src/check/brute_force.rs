@@ -1,8 +1,8 @@
 //! Fixpoints by plain iteration and models by trying everything: slow, but what the tests hold the engine to.
 
 use super::{Assignment, Evaluator, NodeSet};
-use crate::error::Result;
 use crate::schema::{NameId, Strata};
+use crate::support::error::Result;
 
 impl Evaluator<'_> {
     /// The extensions of the shapes of some names.
@@ -45,7 +45,8 @@ impl Evaluator<'_> {
     /// Every correct assignment, sorted. It tries all values of each recursive stratum, so the instance must be tiny.
     #[cfg(test)]
     pub(crate) fn models(&self) -> Result<Vec<Assignment>> {
-        use crate::{error::Error, schema::Pair};
+        use crate::schema::Pair;
+        use crate::support::error::Error;
         const MAX_PAIRS: usize = 20;
         let mut models = vec![Assignment::new(self.instance, [])];
         for stratum in Strata::new(self.instance.schema).strata {

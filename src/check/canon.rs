@@ -4,10 +4,10 @@
 //! the order of commuting operands does not count. Certificates of format 1 rest on every byte that is hashed.
 
 use super::{Assignment, Evaluator};
-use crate::error::Result;
 use crate::graph::{Direction, NodeId, PredicateId, term_text};
 use crate::schema::*;
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use crate::syntax::ssl;
 use foldhash::HashMap;
 use oxrdf::NamedNode;

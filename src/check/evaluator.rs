@@ -5,11 +5,11 @@
 use super::neighbourhood::Neighbourhoods;
 use super::path::Walker;
 use super::{Assignment, NodeSet};
-use crate::control::Cancel;
-use crate::error::Result;
 use crate::graph::{Direction, NodeId, TermView};
 use crate::schema::{Comparison, Instance, PathId, Shape, ShapeId, value};
-use crate::stack::deep;
+use crate::support::control::Cancel;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
 use std::cmp::Ordering;
 

@@ -2,9 +2,9 @@
 
 use super::bag::{self, Bag};
 use super::{Evaluator, neighbourhood};
-use crate::error::Result;
 use crate::graph::{Direction, PredicateId};
 use crate::schema::{Shape, ShapeId, TripleExprId};
+use crate::support::error::Result;
 use foldhash::HashMap;
 
 const MAX_REMEMBERED: usize = 100_000;

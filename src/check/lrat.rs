@@ -3,9 +3,9 @@
 //! Every clause that it holds follows from the formula: a step is accepted only if, with the new clause
 //! false, the hinted clauses become units in turn and then one fails. It takes no RAT steps.
 
-use crate::control::Cancel;
-use crate::error::{Error, Result};
 use crate::sat::Cnf;
+use crate::support::control::Cancel;
+use crate::support::error::{Error, Result};
 use foldhash::HashMap;
 use std::io::BufRead;
 
@@ -115,8 +115,8 @@ fn numbers<'w>(words: &mut impl Iterator<Item = &'w str>) -> Result<Vec<i64>, &'
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::Rng;
     use crate::sat::Lit;
+    use crate::support::rng::Rng;
 
     const PROOF: &str = "5 1 0 1 2 0\n5 d 1 2 0\n6 0 5 3 4 0\n";
 

@@ -8,6 +8,7 @@ pub(crate) mod bag;
 #[cfg(any(test, fuzzing))]
 mod brute_force;
 mod canon;
+pub(crate) mod certificate;
 mod evaluator;
 mod formula;
 mod judge;

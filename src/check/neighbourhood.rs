@@ -4,10 +4,10 @@
 
 use super::bag::{self, Bag, EdgeType};
 use super::{Evaluator, NodeSet};
-use crate::error::Result;
 use crate::graph::{Direction, NodeId, PredicateId};
 use crate::schema::{ShapeId, Split, TripleExpr, TripleExprId};
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::HashMap;
 
 /// The neighbourhoods of all nodes, as one shape sees them.

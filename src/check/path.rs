@@ -5,7 +5,7 @@
 
 use crate::graph::{Direction, Graph, IdTriple, NodeId, PredicateId};
 use crate::schema::{Instance, Path, PathId, Schema};
-use crate::stack::deep;
+use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
 use std::collections::VecDeque;
 

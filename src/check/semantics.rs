@@ -1,9 +1,9 @@
 //! Correctness and targets, each as its definition reads.
 
 use super::{Assignment, Evaluator};
-use crate::error::Result;
 use crate::graph::NodeId;
 use crate::schema::{Pair, Selector, Shape};
+use crate::support::error::Result;
 
 impl Evaluator<'_> {
     /// A pair that the assignment gets wrong. It is correct exactly when there is none.

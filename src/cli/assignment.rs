@@ -1,7 +1,7 @@
 //! Assignments as JSON and as text. Every name of the catalogue is listed, even one that holds nowhere.
 
-use crate::error::printable;
 use crate::schema::{Instance, NameId, Pair};
+use crate::support::error::printable;
 use std::io::{self, Write};
 
 /// Writes assignments whose pairs are in the order of [`Instance::sort`].

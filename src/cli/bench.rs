@@ -3,10 +3,13 @@
 use super::flags::{Format, seconds};
 use super::session::say;
 use super::{Session, Status, output};
-use crate::bench::{self, Contender, Encoding, Entry, Log, Manifest, PLACEHOLDERS, Plan, Progress, Record, Summary};
-use crate::error::{Error, Result, printable};
-use crate::process::{Limits, Reading, Template, split_name};
-use crate::solve::Semantics;
+use crate::engine::solve::Semantics;
+use crate::research::bench::{
+    self, Contender, Encoding, Entry, Log, Manifest, PLACEHOLDERS, Plan, Progress, Record, Summary,
+};
+use crate::research::reading::Reading;
+use crate::support::error::{Error, Result, printable};
+use crate::support::process::{Limits, Template, split_name};
 use crate::syntax::text;
 use clap::{Args, ValueHint};
 use indicatif::{ProgressBar, ProgressStyle};

@@ -1,10 +1,10 @@
 //! `validate --certificate`. The files are made and verified in a draft folder, and only then put in place.
 
 use super::output;
-use crate::certificate::{self, FILES, Judgement, MANIFEST};
-use crate::error::{Error, ErrorKind, Result};
+use crate::check::certificate::{self, FILES, Judgement, MANIFEST};
+use crate::engine::solve::{Outcome, Semantics, Settings};
 use crate::schema::Instance;
-use crate::solve::{Outcome, Semantics, Settings};
+use crate::support::error::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 use tempfile::TempDir;

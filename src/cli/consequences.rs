@@ -4,9 +4,9 @@ use super::assignment::AssignmentWriter;
 use super::flags::{Destination, Format, Inputs, Search, SemanticsChoice};
 use super::output::{Output, tolerate_closed_pipe};
 use super::{Session, Status};
-use crate::error::Result;
+use crate::engine::solve::{self, Semantics};
 use crate::schema::{Instance, Pair};
-use crate::solve::{self, Semantics};
+use crate::support::error::Result;
 use clap::Args;
 use std::io::Write;
 

@@ -1,9 +1,9 @@
 //! `encode --cubes`: one formula as several files that can be solved apart.
 
 use super::{folder, output};
-use crate::control::Cancel;
-use crate::error::{Error, Result};
 use crate::sat::{Cnf, cubes};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, Result};
 use std::fs;
 use std::io::Write;
 use std::path::Path;

@@ -2,7 +2,7 @@
 
 use super::flags::{Destination, Format, SchemaInput};
 use super::{Session, Status};
-use crate::error::Result;
+use crate::support::error::Result;
 use crate::syntax::ssl;
 use crate::transform;
 use clap::Args;

@@ -3,9 +3,9 @@
 use super::flags::{Destination, Format, Inputs, Search};
 use super::output::Output;
 use super::{Session, Status, cubes};
-use crate::error::Result;
+use crate::engine::solve::{self, Encoding, Query};
 use crate::schema::Instance;
-use crate::solve::{self, Encoding, Query};
+use crate::support::error::Result;
 use clap::{Args, ValueEnum};
 use std::borrow::Cow;
 use std::io::{self, Write};

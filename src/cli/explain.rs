@@ -3,11 +3,11 @@
 use super::flags::{Inputs, Search, SemanticsChoice};
 use super::presentation::Presentation;
 use super::{Session, Status};
-use crate::control::Cancel;
-use crate::error::{Error, Result, nearest};
-use crate::explain::{self, Question};
 use crate::graph::NodeId;
+use crate::report::explain::{self, Question};
 use crate::schema::{Instance, NameId, Pair, Prefixes};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, Result, nearest};
 use clap::Args;
 use std::num::NonZeroUsize;
 use std::time::Duration;

@@ -2,10 +2,10 @@
 
 use super::flags::{Destination, Format, Inputs};
 use super::{Session, Status};
-use crate::error::Result;
-use crate::export::write_asp;
+use crate::engine::solve::Query;
+use crate::research::export::write_asp;
 use crate::schema::Instance;
-use crate::solve::Query;
+use crate::support::error::Result;
 use clap::{Args, ValueEnum};
 use std::io::Write;
 

@@ -2,10 +2,10 @@
 
 use super::output::Output;
 use super::session::Session;
-use crate::error::{Error, Result, Warning};
-use crate::process::words;
+use crate::engine::solve::{Backend, Semantics, Settings, Technique};
 use crate::schema::{Language, Schema};
-use crate::solve::{Backend, Semantics, Settings, Technique};
+use crate::support::error::{Error, Result, Warning};
+use crate::support::process::words;
 use crate::syntax::load::{self, Loaded, Request};
 use crate::syntax::rdf::{self, RdfFormat};
 use clap::builder::PossibleValue;

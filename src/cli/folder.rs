@@ -3,10 +3,10 @@
 use super::Status;
 use super::flags::Format;
 use super::output::{self, Output};
-use crate::error::{Error, ErrorKind, Result, printable};
-use crate::reduce::{Content, DATA_FILE, MAP_FILE, Problem, Triples, schema_file};
+use crate::engine::solve::Semantics;
+use crate::research::reduce::{Content, DATA_FILE, MAP_FILE, Problem, Triples, schema_file};
 use crate::schema::Language;
-use crate::solve::Semantics;
+use crate::support::error::{Error, ErrorKind, Result, printable};
 use crate::syntax::load::Request;
 use clap::ValueEnum;
 use std::io::Write;

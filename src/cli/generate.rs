@@ -3,12 +3,12 @@
 use super::flags::Format;
 use super::folder::{self, Notation};
 use super::{Session, Status};
-use crate::error::{Error, Result};
-use crate::generate::formulas::{self, Block};
-use crate::generate::{Links, Network, People, Stress, StressKind, graphs};
-use crate::reduce::{Colouring, ExistsForall, Lexmax, Problem, Satisfiability};
-use crate::rng::Rng;
-use crate::solve::Semantics;
+use crate::engine::solve::Semantics;
+use crate::research::generate::formulas::{self, Block};
+use crate::research::generate::{Links, Network, People, Stress, StressKind, graphs};
+use crate::research::reduce::{Colouring, ExistsForall, Lexmax, Problem, Satisfiability};
+use crate::support::error::{Error, Result};
+use crate::support::rng::Rng;
 use clap::{Args, Subcommand, ValueHint};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;

@@ -3,9 +3,9 @@
 use super::flags::{Inputs, Search};
 use super::presentation::Presentation;
 use super::{Session, Status};
-use crate::error::{Result, Warning};
-use crate::inspect::{self, Comparison, Profile};
+use crate::report::inspect::{self, Comparison, Profile};
 use crate::schema::Instance;
+use crate::support::error::{Result, Warning};
 use crate::syntax::load;
 use clap::Args;
 

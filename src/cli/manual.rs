@@ -2,7 +2,7 @@
 
 use super::flags::Destination;
 use super::{Arguments, Session, Status, output};
-use crate::error::Result;
+use crate::support::error::Result;
 use clap::{Args, CommandFactory};
 use std::io::{self, Write};
 

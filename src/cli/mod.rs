@@ -32,8 +32,8 @@ mod watchdog;
 
 pub use memory::Allocator;
 
-use crate::error::Result;
-use crate::solve::Verdict;
+use crate::engine::solve::Verdict;
+use crate::support::error::Result;
 use clap::{Parser, Subcommand};
 use session::Session;
 use std::process::ExitCode;

@@ -1,7 +1,7 @@
 //! Where results go. A file is written beside its destination and renamed over it when complete,
 //! so it is replaced whole or not at all.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::support::error::{Error, ErrorKind, Result};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};

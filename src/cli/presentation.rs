@@ -4,8 +4,8 @@ use super::flags::Destination;
 use super::output::Output;
 use super::watchdog::Unknown;
 use super::{Session, Status};
-use crate::error::Result;
-use crate::picture::Picture;
+use crate::report::picture::Picture;
+use crate::support::error::Result;
 use clap::{Args, ValueEnum};
 use std::io::Write;
 

@@ -3,9 +3,9 @@
 use super::flags::Common;
 use super::watchdog::{Unknown, Watchdog};
 use super::{Status, progress};
-use crate::control::Cancel;
-use crate::error::{Error, ErrorKind, Result, Warning};
-use crate::solve::{Settings, Stats};
+use crate::engine::solve::{Settings, Stats};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, ErrorKind, Result, Warning};
 use clap::builder::styling::AnsiColor;
 use std::fmt::Display;
 use std::io::Write;

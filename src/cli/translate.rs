@@ -3,9 +3,9 @@
 use super::flags::{Destination, Format, SchemaInput};
 use super::output::{Output, finish_together};
 use super::{Session, Status};
-use crate::error::{Error, Result, Warning};
+use crate::engine::solve::Semantics;
 use crate::schema::{Language, Schema, Strata};
-use crate::solve::Semantics;
+use crate::support::error::{Error, Result, Warning};
 use crate::transform::{self, Translation};
 use clap::{Args, ValueEnum, ValueHint};
 use serde_json::json;

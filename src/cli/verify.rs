@@ -3,11 +3,11 @@
 use super::flags::{Destination, Format, Inputs};
 use super::output::tolerate_closed_pipe;
 use super::{Session, Status};
-use crate::certificate::{self, Claim, Judgement};
-use crate::error::{Error, Result};
-use crate::report::one_line;
+use crate::check::certificate::{self, Claim, Judgement};
+use crate::engine::solve::Semantics;
+use crate::report::validation::one_line;
 use crate::schema::Instance;
-use crate::solve::Semantics;
+use crate::support::error::{Error, Result};
 use clap::{Args, ValueHint};
 use serde_json::json;
 use std::io::Write;

@@ -3,7 +3,7 @@
 
 use super::session::{say, say_error};
 use super::{Status, memory, output, progress};
-use crate::control::Cancel;
+use crate::support::control::Cancel;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};

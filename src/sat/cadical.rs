@@ -2,8 +2,8 @@
 
 use super::Cnf;
 use super::solver::{Answer, Engine, Request};
-use crate::control::Cancel;
-use crate::error::Result;
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 use cadical_sys::{CaDiCal, Status, Terminator};
 
 pub(super) struct Cadical {

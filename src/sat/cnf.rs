@@ -1,7 +1,7 @@
 //! A formula in conjunctive normal form, stored end to end.
 
 use super::{Lit, Var};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 use std::io::{self, Write};
 use std::ops::Range;
 

@@ -2,8 +2,8 @@
 
 use super::Cnf;
 use super::solver::{Answer, Engine, Request};
-use crate::control::Cancel;
-use crate::error::{Error, ErrorKind, Result};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, ErrorKind, Result};
 use std::ffi::OsString;
 use std::io::{BufWriter, Write};
 use std::path::Path;

@@ -4,8 +4,8 @@
 //! interleaves the two. The proof ends with the empty clause.
 
 use super::{Backend, Cnf};
-use crate::control::Cancel;
-use crate::error::{Error, Result};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, Result};
 use foldhash::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};

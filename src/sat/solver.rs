@@ -1,8 +1,8 @@
 //! The one interface to every SAT solver. No model gets past it unchecked.
 
 use super::{Cnf, Lit, external, varisat};
-use crate::control::Cancel;
-use crate::error::{Error, ErrorKind, Result};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, ErrorKind, Result};
 
 /// The SAT solver that does the search.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

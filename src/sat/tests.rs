@@ -1,9 +1,9 @@
 //! One set of tests for every back end.
 
 use super::*;
-use crate::control::Cancel;
-use crate::error::ErrorKind;
-use crate::rng::Rng;
+use crate::support::control::Cancel;
+use crate::support::error::ErrorKind;
+use crate::support::rng::Rng;
 use std::io::Write;
 
 fn command(words: &[&str]) -> Backend {

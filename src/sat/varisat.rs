@@ -5,8 +5,8 @@
 
 use super::solver::{Answer, Engine, Request};
 use super::{Cnf, Lit};
-use crate::control::Cancel;
-use crate::error::{Error, Result};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, Result};
 use std::io;
 use varisat::{ExtendFormula, ProofFormat};
 

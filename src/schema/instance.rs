@@ -1,9 +1,9 @@
 //! A schema and a graph together, which fix the domain.
 
 use super::{NameId, Schema, Selector};
-use crate::control::Cancel;
-use crate::error::Result;
 use crate::graph::{Domain, Graph, NodeId};
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 
 /// A shape name at a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -17,9 +17,9 @@ pub use name::ShapeName;
 pub(crate) use shape::*;
 pub(crate) use strata::{Polarity, Strata};
 
-use crate::error::Warning;
 use crate::graph::id_type;
-use crate::source::Origin;
+use crate::support::error::Warning;
+use crate::support::source::Origin;
 use foldhash::HashMap;
 use oxrdf::Term;
 use std::ops::Index;

@@ -3,9 +3,9 @@
 //! An outline's shape holds at a node exactly when the shapes of all its constraints do.
 
 use super::{NameId, PathId, ShapeId};
-use crate::control::Cancel;
-use crate::error::Result;
 use crate::graph::{Domain, NodeId, id_type};
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 use foldhash::HashMap;
 use oxrdf::{Literal, NamedNode, Term};
 use std::fmt::Debug;

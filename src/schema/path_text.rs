@@ -1,7 +1,7 @@
 //! Paths in the syntax of SPARQL, for reports and for queries.
 
 use super::{Path, PathId, Prefixes, Schema};
-use crate::stack;
+use crate::support::stack;
 
 impl Schema {
     /// SPARQL has no syntax for the identity, which is written `()`.

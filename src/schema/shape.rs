@@ -2,9 +2,9 @@
 
 use super::value::ValueTest;
 use super::{NameId, PathId, ShapeId, TripleExprId};
-use crate::control::Cancel;
-use crate::error::Result;
 use crate::graph::{Direction, Domain, Graph, NodeId};
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 use oxrdf::{NamedNode, Term};
 use std::fmt::Debug;
 use std::sync::Arc;

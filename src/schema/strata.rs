@@ -1,8 +1,8 @@
 //! Polarity and strata, decided on the schema as written.
 
 use super::{NameId, Schema, Shape, ShapeId};
-use crate::error::{Error, Result};
 use crate::graph::components::Condensation;
+use crate::support::error::{Error, Result};
 use foldhash::{HashMap, HashSet};
 use std::collections::VecDeque;
 use std::ops::{BitOr, BitOrAssign};

@@ -1,12 +1,12 @@
 //! A constraint of SHACL-SPARQL: a test for the engine, and the faults behind it for reports.
 
 use super::Query;
-use crate::control::Cancel;
-use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Domain, Graph, NodeId};
 use crate::schema::NodeTest;
 use crate::schema::outline::{Fault, FaultFinder};
-use crate::source::Origin;
+use crate::support::control::Cancel;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::source::Origin;
 use oxrdf::{Literal, Term};
 use spareval::QuerySolution;
 use std::ops::ControlFlow;

@@ -3,9 +3,9 @@
 use super::Query;
 use super::exactness::LastRead;
 use super::prebinding::{ITSELF, argument_of};
-use crate::control::Cancel;
-use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, IdTriple, NodeId, PredicateId};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, Result};
 use oxrdf::{NamedNode, Term};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 use std::iter;

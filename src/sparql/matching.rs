@@ -5,8 +5,8 @@
 //! error of the whole query: when that is read if the pattern is a constant, and else when it is used.
 
 use super::exactness::call;
-use crate::error::{Error, Result};
 use crate::schema::value::Pattern;
+use crate::support::error::{Error, Result};
 use foldhash::HashMap;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, Term};

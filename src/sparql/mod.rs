@@ -13,10 +13,10 @@ mod query;
 pub(crate) use constraint::{Check, SparqlConstraint};
 pub(crate) use query::{Context, Query};
 
-use crate::control::Cancel;
-use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::schema::{NodeQuery, Prefixes};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, Result};
 use oxrdf::{Term, Variable};
 use std::ops::ControlFlow;
 use std::sync::Arc;

@@ -7,7 +7,7 @@
 
 use super::probing::{self, Known};
 use super::{exactness, matching};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 use oxrdf::{NamedNode, Variable};
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};

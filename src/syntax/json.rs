@@ -3,8 +3,8 @@
 //! `serde_json` checks the text and decodes strings. The index over it is flat, so that depth costs
 //! no stack and every message can name a line.
 
-use crate::error::{Error, Result};
-use crate::source::{Origin, Source};
+use crate::support::error::{Error, Result};
+use crate::support::source::{Origin, Source};
 use serde::de::IgnoredAny;
 use std::borrow::Cow;
 use std::sync::Arc;

@@ -1,10 +1,10 @@
 //! What every schema writer needs to know before it starts: whether the text will have a
 //! reasonable size, in what order to declare the names, and which constants the text would lose.
 
-use crate::error::{Error, Result};
 use crate::schema::{NameId, Path, PathId, Schema, Selector, Shape, ShapeId, TripleExpr, TripleExprId};
-use crate::source::Origin;
-use crate::stack::deep;
+use crate::support::error::{Error, Result};
+use crate::support::source::Origin;
+use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
 use oxrdf::Term;
 

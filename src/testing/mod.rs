@@ -9,7 +9,7 @@ use crate::Cancel;
 use crate::check::Evaluator;
 use crate::graph::Graph;
 use crate::schema::{Instance, Pair, Schema};
-use crate::source::Source;
+use crate::support::source::Source;
 use crate::syntax::ssl;
 use oxrdf::NamedNode;
 use std::collections::BTreeSet;

@@ -4,11 +4,11 @@
 //! An assignment is written as its pairs, each a name and a node: `Sa Sb`. The paper's `s'` is `T`.
 
 use super::{Case, Pairs, graph, meaning, schema, texts};
-use crate::probe::CASES;
-use crate::reduce::{Problem, Triples};
-use crate::solve::Semantics::{self, Brave, Cautious, Gfp, Lfp};
-use crate::solve::Verdict::{self, Conforms, Vacuous, Violates};
-use crate::solve::{self, Settings, Stats};
+use crate::engine::solve::Semantics::{self, Brave, Cautious, Gfp, Lfp};
+use crate::engine::solve::Verdict::{self, Conforms, Vacuous, Violates};
+use crate::engine::solve::{self, Settings, Stats};
+use crate::research::probe::CASES;
+use crate::research::reduce::{Problem, Triples};
 use crate::transform::dual;
 use std::ops::ControlFlow;
 

@@ -4,10 +4,10 @@
 
 use super::{Case, NAMESPACE, iri};
 use crate::graph::{Direction, Graph};
-use crate::rng::Rng;
 use crate::schema::value::ValueTest;
 use crate::schema::*;
-use crate::source::Origin;
+use crate::support::rng::Rng;
+use crate::support::source::Origin;
 use oxrdf::{Literal, NamedNode, Term, Triple};
 
 /// Which constructors a schema has, besides names, tests and Boolean connectives.

@@ -5,11 +5,11 @@
 use super::formula::{Formula, Formulas, Operator};
 use super::language_name;
 use super::targets::Pick;
-use crate::error::{Error, Result};
+use crate::engine::solve::Semantics;
 use crate::graph::components::Condensation;
 use crate::graph::id_type;
 use crate::schema::{Language, NameId, Schema, ShapeName};
-use crate::solve::Semantics;
+use crate::support::error::{Error, Result};
 use crate::syntax::layout::{Labels, declaration_order};
 use oxrdf::NamedNode;
 use std::ops::{Index, IndexMut};

@@ -2,9 +2,9 @@
 
 use super::catalogue::Catalogue;
 use super::formula::{Formula, Operator};
-use crate::error::Warning;
 use crate::schema::Language;
-use crate::source::Origin;
+use crate::support::error::Warning;
+use crate::support::source::Origin;
 use foldhash::HashSet;
 
 pub(super) struct Caveat {

@@ -7,8 +7,8 @@
 use super::catalogue::{Catalogue, EntryId};
 use super::formula::{Formula, Operator};
 use super::route::{Route, RouteId};
-use crate::error::Result;
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
 use oxrdf::Term;
 

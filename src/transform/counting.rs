@@ -8,12 +8,12 @@ use super::formula::{Formula, Operator};
 use super::lower::Lowering;
 use super::route::Route;
 use super::tally::{Atom, Choice, Kinds, Tally, UNBOUNDED};
-use crate::error::Result;
 use crate::graph::Direction;
 use crate::graph::components::Partition;
 use crate::schema::value::ValueTest;
 use crate::schema::{TripleExpr, TripleExprId};
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::HashMap;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -4,7 +4,7 @@
 //! Every name keeps its polarity, so the strata stay, and `lfp` and `gfp` change places.
 
 use crate::schema::{NameId, Restriction, Schema, Shape, ShapeId, ShapeName, Split, TripleExpr, TripleExprId};
-use crate::stack::deep;
+use crate::support::stack::deep;
 use foldhash::HashMap;
 use oxrdf::{BlankNode, NamedNode};
 

@@ -7,7 +7,7 @@ use super::catalogue::EntryId;
 use super::route::{Route, RouteId};
 use crate::schema::value::{Blanks, ValueTest};
 use crate::schema::{Comparison, TripleExprId};
-use crate::source::Origin;
+use crate::support::source::Origin;
 use foldhash::{HashMap, HashSet};
 use oxrdf::{NamedNode, Term};
 use std::ops::Not;

@@ -5,9 +5,9 @@
 
 use super::catalogue::{Catalogue, EntryId};
 use super::formula::{Formula, Operator};
-use crate::error::Result;
-use crate::solve::Semantics;
-use crate::stack::deep;
+use crate::engine::solve::Semantics;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
 
 impl Catalogue<'_> {

@@ -7,11 +7,11 @@ use super::catalogue::{Catalogue, EntryId};
 use super::formula::{Formula, Operator, excludes_blanks};
 use super::ordinary::Ordinary;
 use super::route::RouteId;
-use crate::error::Result;
 use crate::graph::Direction;
 use crate::schema::value::ValueTest;
 use crate::schema::{Language, NameId, PathId, Selector, Shape, ShapeId, Strata, TripleExprId};
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::HashMap;
 
 impl Catalogue<'_> {

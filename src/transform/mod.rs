@@ -28,9 +28,9 @@ mod turtle;
 
 pub(crate) use dual::dual;
 
-use crate::error::{Result, Warning};
+use crate::engine::solve::Semantics;
 use crate::schema::{Language, Schema, Strata};
-use crate::solve::Semantics;
+use crate::support::error::{Result, Warning};
 use crate::syntax::ssl;
 use catalogue::Catalogue;
 

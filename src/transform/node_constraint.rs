@@ -3,8 +3,8 @@
 use super::formula::{Formula, Operator, excludes_blanks};
 use super::shacl::escaped;
 use super::shex::Builder;
-use crate::error::Result;
 use crate::schema::value::{self, Blanks, Relation, ValueTest};
+use crate::support::error::Result;
 use crate::syntax::shex::ast::{Bound, Count, ExprId, Facet, NodeConstraint, NodeKind, SetValue, ShapeExpr, StemKind};
 use crate::syntax::ssl::{is_language_tag, number};
 use oxrdf::vocab::xsd;

@@ -3,9 +3,9 @@
 use super::translate;
 use crate::Cancel;
 use crate::check::Evaluator;
+use crate::engine::solve::Semantics;
 use crate::schema::{Language, Selector, Shape, Target};
-use crate::solve::Semantics;
-use crate::source::Origin;
+use crate::support::source::Origin;
 use crate::testing::{self, Case, Dialect, Size};
 use std::io::Write;
 use std::path::Path;

@@ -3,7 +3,7 @@
 
 use crate::graph::{Direction, id_type};
 use crate::schema::{Path, PathId, Schema};
-use crate::stack::deep;
+use crate::support::stack::deep;
 use foldhash::HashMap;
 use oxrdf::NamedNode;
 use std::ops::Index;

@@ -7,10 +7,10 @@ use super::formula::{Formula, Operator};
 use super::property::Property;
 use super::route::{Route, RouteId};
 use super::targets::Pick;
-use crate::error::Result;
 use crate::graph::Direction;
 use crate::schema::value::{Relation, ValueTest};
 use crate::schema::{Comparison, Prefixes};
+use crate::support::error::Result;
 use crate::syntax::ssl::term_text;
 use oxrdf::{LiteralRef, NamedNode, Term};
 

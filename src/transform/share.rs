@@ -5,7 +5,7 @@
 
 use super::catalogue::{Catalogue, EntryId};
 use super::formula::Formula;
-use crate::stack::deep;
+use crate::support::stack::deep;
 use foldhash::HashMap;
 
 /// A formula of up to this many operators and constants is written out at each use.

@@ -3,10 +3,10 @@
 
 use super::formula::Formula;
 use super::lower::Lowering;
-use crate::error::Result;
 use crate::graph::Direction;
 use crate::schema::{Cardinality, Schema, TripleExpr, TripleExprId};
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::HashSet;
 use oxrdf::NamedNode;
 use std::collections::{BTreeMap, BTreeSet};

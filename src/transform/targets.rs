@@ -7,10 +7,10 @@
 use super::catalogue::{Catalogue, EntryId};
 use super::formula::{Formula, Operator};
 use super::route::Route;
-use crate::error::Result;
 use crate::graph::Direction;
 use crate::schema::Language;
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
 use oxrdf::{NamedNode, Term};
 

@@ -2,10 +2,10 @@
 
 use super::{Translation, dual, translate};
 use crate::check::Evaluator;
+use crate::engine::solve::Semantics::{self, Brave, Gfp, Lfp};
 use crate::graph::Graph;
 use crate::graph::components::Condensation;
 use crate::schema::{Instance, Language, Schema, Shape, ShapeId};
-use crate::solve::Semantics::{self, Brave, Gfp, Lfp};
 use crate::syntax::load::{Request, load};
 use crate::testing::{self, Dialect, Pairs, Size, meaning};
 use crate::{Cancel, ErrorKind};
@@ -315,7 +315,7 @@ fn the_limits_of_the_promise_are_warned_of() {
 #[test]
 fn cycles_of_bare_references_are_solved() {
     for seed in seeds(30) {
-        let mut rng = crate::rng::Rng::new(seed);
+        let mut rng = crate::support::rng::Rng::new(seed);
         let mut declare = |at| {
             let ([one, other, third], node) = ([(); 3].map(|()| rng.below(6)), rng.below(3));
             let (outer, inner) = if rng.chance(0.5) { ("and", "or") } else { ("or", "and") };

@@ -5,9 +5,9 @@ use super::formula::Formula;
 use super::route::{Route, RouteId};
 use super::shacl::{Object, Parameter, Shapes, text};
 use super::targets::distinct;
-use crate::error::Result;
 use crate::graph::Direction;
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 
 /// Deeper levels are indented no further, which keeps the text linear.
 const MAX_INDENT: usize = 12;

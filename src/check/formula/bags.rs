@@ -7,12 +7,12 @@ use super::circuit::{FALSE, Gate, TRUE, constant};
 use super::shapes::Grounder;
 use crate::check::bag::{self, Bag, EdgeType};
 use crate::check::{Judge, Rule};
-use crate::error::Result;
 use crate::graph::components::Partition;
 use crate::graph::{Direction, NodeId};
 use crate::sat::Lit;
 use crate::schema::{Cardinality, Shape, ShapeId, TripleExpr, TripleExprId};
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

@@ -1,9 +1,9 @@
 //! Clauses that make each threshold gate equal to its function. Every helper variable is a function of the inputs.
 
 use super::circuit::{Circuit, FALSE, Gate, TRUE};
-use crate::control::Cancel;
-use crate::error::Result;
 use crate::sat::{Cnf, Lit};
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 use std::collections::{BTreeMap, VecDeque};
 
 /// Counting is unary up to this bound, or while the bound times the inputs is at most this cost. Else it is binary.
@@ -133,9 +133,9 @@ fn reaches(cnf: &mut Cnf, bits: &[Lit], need: usize) -> Lit {
 mod tests {
     use super::*;
     use crate::graph::NodeId;
-    use crate::rng::Rng;
     use crate::sat::{Answer, Backend, Request, Solver};
     use crate::schema::{NameId, Pair};
+    use crate::support::rng::Rng;
 
     /// The stored certificates are too small to count in binary.
     #[test]

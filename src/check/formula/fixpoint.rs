@@ -6,9 +6,9 @@
 use super::circuit::Gate;
 use super::shapes::Grounder;
 use crate::check::{Assignment, Canon};
-use crate::error::Result;
 use crate::sat::{self, Lit};
 use crate::schema::{Pair, Strata};
+use crate::support::error::Result;
 use std::collections::BTreeSet;
 
 /// A pair that iteration from `start` never gives its value. The catalogue must be stratified.

@@ -7,8 +7,8 @@ use super::Formula;
 use super::bags::Match;
 use super::circuit::Gate;
 use crate::check::Judge;
-use crate::error::Result;
 use crate::sat::{self, Answer, Lit, Request, Solver};
+use crate::support::error::Result;
 use foldhash::HashSet;
 
 /// Whether the edges give `answer` as soon as these conditions have that value.

@@ -16,9 +16,9 @@ mod shapes;
 pub(crate) use fixpoint::unfounded_pair;
 
 use super::{Assignment, Canon, Judge};
-use crate::error::Result;
 use crate::sat::{Cnf, Lit};
 use crate::schema::{Pair, Strata};
+use crate::support::error::Result;
 use circuit::{Circuit, Gate};
 use foldhash::HashSet;
 use shapes::Grounder;

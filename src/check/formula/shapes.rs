@@ -5,12 +5,12 @@ use super::bags::Members;
 use super::circuit::{Circuit, FALSE, Gate, TRUE, constant};
 use crate::check::path::{END, Place, START, Walker};
 use crate::check::{Assignment, Canon, Judge, NodeSet};
-use crate::error::Result;
 use crate::graph::components::Condensation;
 use crate::graph::{Direction, NodeId};
 use crate::sat::Lit;
 use crate::schema::{Pair, Path, PathId, Shape, ShapeId, TripleExprId};
-use crate::stack::deep;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::HashMap;
 use std::collections::hash_map::Entry;
 

@@ -4,10 +4,10 @@
 use super::components;
 use super::problem::Problem;
 use super::propagator::Propagator;
-use crate::control::Cancel;
-use crate::error::Result;
 use crate::sat::{Cnf, Lit};
-use crate::stack::deep;
+use crate::support::control::Cancel;
+use crate::support::error::Result;
+use crate::support::stack::deep;
 use foldhash::HashMap;
 use num_bigint::BigUint;
 

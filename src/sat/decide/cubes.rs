@@ -7,9 +7,9 @@
 use super::lookahead::best_split;
 use super::problem::Problem;
 use super::propagator::Propagator;
-use crate::control::Cancel;
-use crate::error::Result;
 use crate::sat::{Cnf, Lit, Var};
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -58,7 +58,7 @@ fn best_variable(problem: &Problem, cube: &[Lit]) -> Option<Var> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::Rng;
+    use crate::support::rng::Rng;
 
     fn formula(variables: usize, clauses: &[&[i32]]) -> Cnf {
         let mut cnf = Cnf::with_variables(variables);

@@ -24,8 +24,8 @@ pub(crate) use count::count;
 
 use super::solver::check_model;
 use super::{Backend, Cnf, Lit, Request};
-use crate::control::Cancel;
-use crate::error::Result;
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 use choices::Choices;
 use components::Rows;
 use problem::Problem;

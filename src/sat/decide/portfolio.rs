@@ -11,9 +11,9 @@ use super::tabu::Tabu;
 use super::tree::Tree;
 use super::walk::Walk;
 use super::{Matrix, Strategy};
-use crate::control::Cancel;
-use crate::error::{Error, ErrorKind, Result};
 use crate::sat::{Answer, Backend, Cnf, Request, Solver};
+use crate::support::control::Cancel;
+use crate::support::error::{Error, ErrorKind, Result};
 
 /// A unit of work is about one visit to a literal. This much counts as one conflict.
 const WORK_PER_CONFLICT: u64 = 3000;

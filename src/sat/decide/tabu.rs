@@ -5,8 +5,8 @@
 
 use super::choices::Choices;
 use super::problem::Lists;
-use crate::rng::Rng;
 use crate::sat::Lit;
+use crate::support::rng::Rng;
 
 /// The most steps for which an option stays taboo, beyond a share of the conflicts. Short suits
 /// tight instances, and long gets sparse ones off their plateaus, so the search goes through all.

@@ -5,8 +5,8 @@ use super::tabu::Tabu;
 use super::tree::Tree;
 use super::walk::Walk;
 use super::*;
-use crate::rng::Rng;
 use crate::sat::Solver;
+use crate::support::rng::Rng;
 
 fn model_count(cnf: &Cnf) -> usize {
     let variables = cnf.variable_count();

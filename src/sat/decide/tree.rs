@@ -8,7 +8,7 @@ use super::lookahead::Residue;
 use super::narrowing::Narrowed;
 use super::problem::Problem;
 use super::propagator::Propagator;
-use crate::control::Cancel;
+use crate::support::control::Cancel;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The literals of all open branches together. A tree that grows deeper than this allows is given up.

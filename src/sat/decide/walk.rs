@@ -1,8 +1,8 @@
 //! Local search on clauses: flip a variable of a false clause, the likelier the fewer clauses that breaks.
 
 use super::problem::{Lists, code};
-use crate::rng::Rng;
 use crate::sat::{Cnf, Lit};
+use crate::support::rng::Rng;
 
 const MAX_BREAKS: usize = 63;
 

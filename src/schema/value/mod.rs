@@ -14,8 +14,8 @@ pub(crate) use lexical::{is_numeric_datatype, is_well_formed};
 pub(crate) use order::{Bound, Relation, compare, least};
 pub(crate) use pattern::Pattern;
 
-use crate::error::Result;
 use crate::graph::{LiteralView, TermView};
+use crate::support::error::Result;
 use number::{Digits, Number};
 use oxrdf::NamedNode;
 

@@ -2,7 +2,7 @@
 //! back-references, where the number of steps is bounded.
 
 use super::xpath::{self, Alphabet};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
@@ -83,7 +83,7 @@ impl Engine {
         }
         let mut builder = regex::RegexBuilder::new(&translation.regex);
         builder.size_limit(MAX_BYTES).dfa_size_limit(MAX_BYTES / 4).nest_limit(5 * xpath::MAX_DEPTH as u32);
-        crate::stack::deep(|| builder.build()).map(Self::Linear).map_err(|error| match error {
+        crate::support::stack::deep(|| builder.build()).map(Self::Linear).map_err(|error| match error {
             regex::Error::CompiledTooBig(_) => too_large(),
             other => other.to_string().lines().last().unwrap_or_default().trim_start_matches("error: ").to_owned(),
         })

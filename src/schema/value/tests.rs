@@ -1,5 +1,5 @@
 use super::*;
-use crate::error::ErrorKind;
+use crate::support::error::ErrorKind;
 use oxrdf::{Literal, Term};
 use std::cmp::Ordering::{Equal, Greater, Less};
 

@@ -1,9 +1,9 @@
 //! Formulas in DIMACS CNF, and in QDIMACS with the prefix "for all, there is".
 
 use super::{Header, Word, lines};
-use crate::error::{Result, Warning};
 use crate::sat::{Cnf, Lit, Var};
-use crate::source::Source;
+use crate::support::error::{Result, Warning};
+use crate::support::source::Source;
 use foldhash::HashSet;
 use std::io::{self, Write};
 use std::sync::Arc;

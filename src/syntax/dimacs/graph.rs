@@ -1,8 +1,8 @@
 //! Undirected graphs in the format of the second DIMACS challenge.
 
 use super::{Header, Word, lines};
-use crate::error::{Result, Warning};
-use crate::source::Source;
+use crate::support::error::{Result, Warning};
+use crate::support::source::Source;
 use std::io::{self, Write};
 use std::sync::Arc;
 

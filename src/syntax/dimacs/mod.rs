@@ -10,8 +10,8 @@ pub(crate) use formula::{Qbf, read_cnf, read_qdimacs};
 pub(crate) use graph::{SimpleGraph, read_graph};
 
 use super::text;
-use crate::error::{Error, ErrorKind, Result};
-use crate::source::{Origin, Source};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::source::{Origin, Source};
 use std::path::Path;
 use std::sync::Arc;
 

@@ -1,10 +1,10 @@
 //! Mistakes in which files were given. Left unsaid, they end in a "conforms" that checked nothing.
 
 use super::detect;
-use crate::error::{Error, Result, Warning};
 use crate::graph::Graph;
 use crate::schema::{Language, Schema};
-use crate::source::Location;
+use crate::support::error::{Error, Result, Warning};
+use crate::support::source::Location;
 use crate::syntax::text::{self, Stream};
 use std::path::Path;
 

@@ -7,10 +7,10 @@ pub(crate) use advice::nothing_targeted;
 
 use super::rdf::{self, Collector, Document};
 use super::text::{self, Stream};
-use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphBuilder};
 use crate::schema::{Language, Schema};
-use crate::source::Source;
+use crate::support::error::{Error, Result};
+use crate::support::source::Source;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

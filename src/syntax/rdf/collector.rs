@@ -2,9 +2,9 @@
 //! provisional id, counted down from the top, until all labels that are kept as written are known.
 
 use super::Document;
-use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphBuilder, IdTriple, Interner, NodeId, PredicateId};
 use crate::schema::Prefixes;
+use crate::support::error::{Error, Result};
 use foldhash::HashMap;
 use std::ops::Range;
 

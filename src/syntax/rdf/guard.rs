@@ -1,7 +1,7 @@
 //! What Oxigraph's parsers let pass: text that would exhaust the memory or the stack, and invalid terms.
 
 use super::{RdfFormat, is_tolerable_iri};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 use crate::syntax::ssl::is_language_tag;
 use foldhash::HashMap;
 use oxrdf::{GraphName, Quad, Term, TermRef};

@@ -18,10 +18,10 @@ mod type_contexts;
 pub use format::RdfFormat;
 
 use super::text::{self, Stream};
-use crate::control::Cancel;
-use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::schema::Prefixes;
+use crate::support::control::Cancel;
+use crate::support::error::{Error, Result};
 pub(crate) use collector::Collector;
 use std::path::Path;
 use std::sync::Arc;

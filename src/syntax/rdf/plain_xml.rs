@@ -5,7 +5,7 @@
 //! statement whose `rdf:parseType` it does not know.
 
 use super::odd_tags;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// What the text so far ends within.
 #[derive(Clone, Copy, Default)]

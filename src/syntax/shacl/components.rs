@@ -3,8 +3,8 @@
 use super::shapes_graph::ShapesGraph;
 use super::vocabulary::SH;
 use super::{Draft, Reader};
-use crate::error::{Error, Result};
 use crate::graph::{NodeId, PredicateId};
+use crate::support::error::{Error, Result};
 use oxrdf::{NamedNode, Term, Variable};
 
 /// The values of parameters, by the names of their variables.

@@ -3,11 +3,11 @@
 use super::survey::siblings;
 use super::vocabulary::{SH, component};
 use super::{Draft, Reader};
-use crate::error::{Error, Result};
 use crate::graph::NodeId;
 use crate::schema::outline::{Blame, Constraint};
 use crate::schema::value::{Blanks, Bound, Pattern, Relation, ValueTest};
 use crate::schema::{Comparison, PathId, Shape, ShapeId};
+use crate::support::error::{Error, Result};
 use oxrdf::NamedNode;
 use std::collections::hash_map::Entry;
 

@@ -14,12 +14,12 @@ mod survey;
 mod targets;
 mod vocabulary;
 
-use crate::error::{Result, Warning};
 use crate::graph::components::Condensation;
 use crate::graph::{Graph, NodeId};
 use crate::schema::outline::{Constraint, Outline, OutlineId, Severity};
 use crate::schema::value::Pattern;
 use crate::schema::{NameId, Path, PathId, Schema, Shape, ShapeId, ShapeName};
+use crate::support::error::{Result, Warning};
 use components::Component;
 use foldhash::HashMap;
 use oxrdf::{NamedNode, Term};

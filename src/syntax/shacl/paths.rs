@@ -2,10 +2,10 @@
 
 use super::Reader;
 use super::vocabulary::PATH_OPERATORS;
-use crate::error::{Error, Result};
 use crate::graph::NodeId;
 use crate::schema::{Path, PathId};
-use crate::stack::{self, MAX_NESTING};
+use crate::support::error::{Error, Result};
+use crate::support::stack::{self, MAX_NESTING};
 use oxrdf::Term;
 use oxrdf::vocab::rdf;
 

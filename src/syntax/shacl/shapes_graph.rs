@@ -3,10 +3,10 @@
 //! The graph may also be the data, so nothing here costs more than a pass over its triples.
 
 use super::vocabulary::{SH, sh};
-use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, NodeId, PredicateId, TermView};
 use crate::schema::{Prefixes, value};
-use crate::source::Origin;
+use crate::support::error::{Error, Result};
+use crate::support::source::Origin;
 use foldhash::{HashMap, HashSet};
 use oxrdf::vocab::{rdf, rdfs, xsd};
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};

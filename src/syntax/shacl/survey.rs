@@ -3,12 +3,12 @@
 use super::components::Component;
 use super::shapes_graph::ShapesGraph;
 use super::vocabulary::{self, TARGETS};
-use crate::error::{Error, Result};
 use crate::graph::components::Condensation;
 use crate::graph::{NodeId, TermView};
 use crate::schema::outline::OutlineId;
-use crate::source::Origin;
-use crate::stack::MAX_NESTING;
+use crate::support::error::{Error, Result};
+use crate::support::source::Origin;
+use crate::support::stack::MAX_NESTING;
 use foldhash::HashMap;
 use oxrdf::vocab::rdfs;
 

@@ -1,10 +1,10 @@
 //! Targets, and the test for a class, which they share with `sh:class`.
 
 use super::Reader;
-use crate::error::Result;
 use crate::graph::NodeId;
 use crate::schema::value::ValueTest;
 use crate::schema::{NameId, Path, PathId, Selector, Shape, ShapeId, Target};
+use crate::support::error::Result;
 use oxrdf::NamedNode;
 use oxrdf::vocab::{rdf, rdfs};
 

@@ -1,6 +1,6 @@
 //! The terms of SHACL, by local name.
 
-use crate::error::nearest;
+use crate::support::error::nearest;
 use oxrdf::NamedNode;
 
 pub(super) const SH: &str = "http://www.w3.org/ns/shacl#";

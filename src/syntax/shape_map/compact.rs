@@ -1,10 +1,10 @@
 //! The compact syntax: `node@shape` and `{FOCUS p o}@shape`, separated by commas or white space.
 
 use super::{Label, Nodes, Targets};
-use crate::error::Result;
 use crate::graph::Direction;
 use crate::schema::{Prefixes, Selector, ShapeName};
-use crate::source::Source;
+use crate::support::error::Result;
+use crate::support::source::Source;
 use crate::syntax::shex::scanner::Scanner;
 use crate::syntax::ssl::span;
 use oxrdf::Term;

@@ -3,10 +3,10 @@
 //! A string holds a bare IRI, or a term as N-Triples writes it, so the entries of a JSON report can be read back.
 
 use super::{Label, Nodes, Targets};
-use crate::error::Result;
 use crate::graph::Direction;
 use crate::schema::ShapeName;
-use crate::source::Source;
+use crate::support::error::Result;
+use crate::support::source::Source;
 use crate::syntax::json::{Json, Tree};
 use crate::syntax::shex::scanner::{number_at, parse_base, resolve};
 use crate::syntax::shex::{shape_name, shexj};

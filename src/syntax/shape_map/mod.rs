@@ -6,10 +6,10 @@ mod compact;
 mod json;
 
 use super::shex::scanner::{parse_base, resolve};
-use crate::error::{Error, Result, nearest};
 use crate::graph::Direction;
 use crate::schema::{NameId, Path, Prefixes, Schema, Selector, Shape, ShapeName, Target};
-use crate::source::{Origin, Source};
+use crate::support::error::{Error, Result, nearest};
+use crate::support::source::{Origin, Source};
 use foldhash::HashMap;
 use oxrdf::{NamedNode, Term};
 use std::collections::BTreeMap;

@@ -2,8 +2,8 @@
 //! ShEx test suite, whose `fail(...)` fails and whose `print(...)` succeeds, whatever they are given.
 
 use super::ast::Action;
-use crate::error::Warning;
-use crate::source::Origin;
+use crate::support::error::Warning;
+use crate::support::source::Origin;
 use foldhash::HashSet;
 use oxrdf::NamedNode;
 

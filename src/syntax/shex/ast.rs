@@ -5,7 +5,7 @@
 
 use crate::graph::{Direction, id_type};
 use crate::schema::{Cardinality, Prefixes};
-use crate::source::Origin;
+use crate::support::source::Origin;
 use oxrdf::{Literal, NamedNode, NamedOrBlankNode, Term};
 use std::ops::{Index, IndexMut};
 

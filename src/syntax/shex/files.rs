@@ -3,8 +3,8 @@
 
 use super::ast::{Action, Document, Import};
 use super::{compact, shexj};
-use crate::error::{Error, Result, Warning};
-use crate::source::{Origin, Source};
+use crate::support::error::{Error, Result, Warning};
+use crate::support::source::{Origin, Source};
 use crate::syntax::text;
 use foldhash::HashSet;
 use std::collections::VecDeque;

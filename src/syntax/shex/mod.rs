@@ -17,9 +17,9 @@ mod writer;
 pub(super) use lower::shape_name;
 pub(crate) use writer::write;
 
-use crate::error::Result;
 use crate::schema::{Language, Schema};
-use crate::source::Source;
+use crate::support::error::Result;
+use crate::support::source::Source;
 use std::path::Path;
 use std::sync::Arc;
 

@@ -3,9 +3,9 @@
 //! What `@`, `{`, `-` and `/` start depends on the place, so the parsers ask for what they expect.
 //! The scanner always rests at the start of a terminal: white space and comments are behind it.
 
-use crate::error::{Error, Result, nearest};
 use crate::schema::Prefixes;
-use crate::source::{Origin, Source};
+use crate::support::error::{Error, Result, nearest};
+use crate::support::source::{Origin, Source};
 use crate::syntax::escape::{string_escape, unicode_escape};
 use crate::syntax::ssl::{number, span};
 use oxiri::Iri;

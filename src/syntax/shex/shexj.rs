@@ -2,11 +2,11 @@
 
 use super::ast::*;
 use super::scanner::{language_at, number_at, parse_base, resolve};
-use crate::error::{Error, Result};
 use crate::graph::Direction;
 use crate::schema::Cardinality;
-use crate::source::Source;
-use crate::stack::{MAX_NESTING, deep};
+use crate::support::error::{Error, Result};
+use crate::support::source::Source;
+use crate::support::stack::{MAX_NESTING, deep};
 use crate::syntax::json::{Json, Tree};
 use oxiri::Iri;
 use oxrdf::{BlankNode, Literal, NamedNode, Term};

@@ -4,10 +4,10 @@
 //! Negation is not checked here: whether a catalogue must be stratified depends on the semantics.
 
 use super::ast::*;
-use crate::error::{Error, Result, Warning, nearest};
 use crate::graph::components::Condensation;
 use crate::graph::id_type;
-use crate::source::Origin;
+use crate::support::error::{Error, Result, Warning, nearest};
+use crate::support::source::Origin;
 use foldhash::HashMap;
 use oxrdf::Term;
 use std::ops::Index;

@@ -2,8 +2,8 @@
 
 use super::ast::*;
 use super::{files, write};
-use crate::source::Source;
-use crate::stack::MAX_NESTING;
+use crate::support::source::Source;
+use crate::support::stack::MAX_NESTING;
 use crate::syntax::text;
 use std::io::Write as _;
 use std::path::PathBuf;

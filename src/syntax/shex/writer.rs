@@ -4,7 +4,7 @@ use super::ast::*;
 use crate::graph::{Direction, term_text};
 use crate::schema::Cardinality;
 use crate::schema::value::is_numeric_datatype;
-use crate::stack::deep;
+use crate::support::stack::deep;
 use crate::syntax::ssl::bounds_text;
 use oxrdf::{Literal, NamedNode, Term};
 

@@ -3,9 +3,9 @@
 
 use super::reader::Reader;
 use super::term_text;
-use crate::error::{Result, nearest};
 use crate::schema::value::{Blanks, Bound, Pattern, Relation, ValueTest};
 use crate::schema::{Comparison, Prefixes, Shape};
+use crate::support::error::{Result, nearest};
 use oxrdf::LiteralRef;
 
 /// Reads what stands between the brackets.

@@ -3,11 +3,11 @@
 //! Every cycle of rules passes through [`Reader::nested`], which bounds the depth and grows the stack.
 
 use super::reader::Reader;
-use crate::error::{Result, Warning};
 use crate::graph::Direction;
 use crate::schema::value::ValueTest;
 use crate::schema::{Cardinality, Path, PathId, Shape, ShapeId, TripleExpr, TripleExprId};
-use crate::stack::{MAX_NESTING, deep};
+use crate::support::error::{Result, Warning};
+use crate::support::stack::{MAX_NESTING, deep};
 use oxrdf::NamedNode;
 
 impl Reader<'_> {

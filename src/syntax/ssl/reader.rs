@@ -4,9 +4,9 @@
 
 use super::RESERVED;
 use super::scanner::Scanner;
-use crate::error::{Error, Result, nearest};
 use crate::schema::{NameId, Schema, Selector, ShapeName, Target};
-use crate::source::{Origin, Source};
+use crate::support::error::{Error, Result, nearest};
+use crate::support::source::{Origin, Source};
 use oxrdf::BlankNode;
 use std::collections::BTreeMap;
 use std::sync::Arc;

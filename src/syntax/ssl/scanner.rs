@@ -3,9 +3,9 @@
 //! Between calls the position rests on the first character of a token, so an error points at the token at fault.
 
 use super::{continues_identifier, starts_identifier};
-use crate::error::{Error, Result};
 use crate::schema::Prefixes;
-use crate::source::{Origin, Source};
+use crate::support::error::{Error, Result};
+use crate::support::source::{Origin, Source};
 use oxiri::Iri;
 use std::sync::Arc;
 

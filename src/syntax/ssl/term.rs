@@ -1,7 +1,7 @@
 //! IRIs and literals, as Turtle spells them, except that a dot ends the local part of a prefixed name.
 
 use super::scanner::{Scanner, span};
-use crate::error::{Result, nearest};
+use crate::support::error::{Result, nearest};
 use crate::syntax::escape::{string_escape, unicode_escape};
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};

@@ -1,8 +1,8 @@
 use super::{read, write};
 use crate::ErrorKind;
 use crate::schema::{Schema, Shape, ShapeName};
-use crate::source::{Origin, Source};
-use crate::stack::MAX_NESTING;
+use crate::support::source::{Origin, Source};
+use crate::support::stack::MAX_NESTING;
 use crate::testing::{self, Dialect, PREFIX, Size};
 
 /// What the writer makes of some statements, without the prefix.

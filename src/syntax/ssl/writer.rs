@@ -2,14 +2,14 @@
 
 use super::term::number;
 use super::{RESERVED, calls, continues_identifier, starts_identifier};
-use crate::error::{Error, Result};
 use crate::graph::Direction;
 use crate::schema::value::ValueTest;
 use crate::schema::{
     Cardinality, NameId, Path, PathId, Prefixes, Schema, Selector, Shape, ShapeId, ShapeName, TripleExpr, TripleExprId,
 };
-use crate::source::Origin;
-use crate::stack::deep;
+use crate::support::error::{Error, Result};
+use crate::support::source::Origin;
+use crate::support::stack::deep;
 use crate::syntax::layout::{Labels, Layout, declaration_order};
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{NamedNode, Term, TermRef};

@@ -1,6 +1,6 @@
 //! The bytes of a file, decompressed if it is gzipped, with a bound on how far they may swell.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::support::error::{Error, ErrorKind, Result};
 use flate2::read::MultiGzDecoder;
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;

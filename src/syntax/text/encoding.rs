@@ -1,7 +1,7 @@
 //! Character encodings. One other than UTF-8 is used only where the file marks it: by a byte-order
 //! mark, by the zero bytes of its first character, or by an XML declaration.
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,8 +4,8 @@
 mod bytes;
 mod encoding;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::source::{Location, Source};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::source::{Location, Source};
 use bytes::Bytes;
 use encoding::Encoding;
 use std::collections::VecDeque;

@@ -12,8 +12,8 @@ mod terms;
 mod tests;
 
 use super::{Collector, Options, RdfFormat};
-use crate::error::Result;
 use crate::graph::{Interner, NodeId};
+use crate::support::error::Result;
 use crate::syntax::text::{Block, Stream, count_line_ends};
 use foldhash::HashMap;
 use oxiri::Iri;

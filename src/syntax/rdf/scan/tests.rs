@@ -1,7 +1,7 @@
 //! The fast reader against the general one, on random texts of which many are slightly wrong.
 
 use crate::graph::{Graph, NodeId};
-use crate::rng::Rng;
+use crate::support::rng::Rng;
 use crate::syntax::rdf::{Collector, Options, RdfFormat, general, scan};
 use crate::syntax::text::Stream;
 use std::io::Cursor;

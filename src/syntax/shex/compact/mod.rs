@@ -5,9 +5,9 @@ mod triples;
 
 use super::ast::*;
 use super::scanner::{Scanner, number_at, skip_trivia};
-use crate::error::{Error, Result};
-use crate::source::{Origin, Source};
-use crate::stack::{MAX_NESTING, deep};
+use crate::support::error::{Error, Result};
+use crate::support::source::{Origin, Source};
+use crate::support::stack::{MAX_NESTING, deep};
 use oxrdf::Term;
 use std::sync::Arc;
 

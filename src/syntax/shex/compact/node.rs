@@ -1,9 +1,9 @@
 //! Node constraints in ShExC: kinds, datatypes, facets and value sets.
 
 use super::{Parser, Place};
-use crate::error::{Error, Result};
 use crate::schema::value::is_numeric_datatype;
-use crate::source::Origin;
+use crate::support::error::{Error, Result};
+use crate::support::source::Origin;
 use crate::syntax::shex::ast::*;
 use crate::syntax::shex::scanner::number_at;
 use crate::syntax::shex::writer::REGEX_ESCAPES;

@@ -1,10 +1,10 @@
 //! Triple expressions in ShExC.
 
 use super::{Parser, Place};
-use crate::error::Result;
 use crate::graph::Direction;
 use crate::schema::Cardinality;
-use crate::source::Origin;
+use crate::support::error::Result;
+use crate::support::source::Origin;
 use crate::syntax::shex::ast::*;
 
 impl Parser<'_> {

@@ -5,11 +5,11 @@
 //! main shape restrict its *share*: the edges that go to it and to its own ancestors.
 
 use super::{Lowering, by_predicate, is_trivial};
-use crate::error::{Error, Result};
 use crate::graph::Direction;
 use crate::schema::{Restriction, Shape, ShapeId, Split, TripleExpr, TripleExprId};
-use crate::source::Origin;
-use crate::stack::deep;
+use crate::support::error::{Error, Result};
+use crate::support::source::Origin;
+use crate::support::stack::deep;
 use crate::syntax::shex::ast::*;
 use crate::syntax::shex::structure::DefinitionId;
 use foldhash::{HashMap, HashSet};

@@ -1,10 +1,10 @@
 //! Node constraints as tests of a term. Only the single terms of a value set join the domain.
 
 use super::Lowering;
-use crate::error::Result;
 use crate::schema::value::{self, Blanks, Pattern, Relation, ValueTest};
 use crate::schema::{Shape, ShapeId};
-use crate::source::Origin;
+use crate::support::error::Result;
+use crate::support::source::Origin;
 use crate::syntax::shex::ast::*;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode};

@@ -3,10 +3,10 @@
 //! Each is either turned into one, or shown to see the same edges in the share as in the whole neighbourhood.
 
 use super::Lowering;
-use crate::error::Result;
 use crate::graph::Direction;
 use crate::schema::{Cardinality, Shape, ShapeId, TripleExpr, TripleExprId};
-use crate::source::Origin;
+use crate::support::error::Result;
+use crate::support::source::Origin;
 use crate::syntax::shex::ast::*;
 use foldhash::HashSet;
 use oxrdf::NamedNode;

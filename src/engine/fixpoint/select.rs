@@ -1,0 +1,64 @@
+//! The pairs that the targets ask for. Selectors are run backward from their constants where they have some.
+
+use super::program::{Leaf, Op, Program, Test};
+use super::unfold::Unfolder;
+use crate::engine::circuit::Signal;
+use crate::graph::NodeId;
+use crate::schema::{Pair, Selector};
+use crate::support::error::Result;
+use crate::support::stack::deep;
+use foldhash::HashMap;
+use std::sync::Arc;
+
+type Selections = HashMap<Test, Arc<[NodeId]>>;
+
+impl<'a> Unfolder<'a> {
+    /// Each pair once.
+    pub(crate) fn targets(&mut self) -> Result<Vec<Pair>> {
+        let program = Arc::clone(&self.program);
+        let (mut pairs, mut selections) = (program.instance.queried.clone(), Selections::default());
+        for target in &program.instance.schema.targets {
+            if let Selector::Shape(selector) = target.selector {
+                let nodes = self.select(&program, program.shapes[selector.index()], &mut selections)?;
+                pairs.extend(nodes.iter().map(|&node| Pair { name: target.name, node }));
+            }
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        Ok(pairs)
+    }
+
+    /// The nodes that pass a test without names, sorted.
+    fn select(&mut self, program: &Program<'a>, test: Test, selections: &mut Selections) -> Result<Arc<[NodeId]>> {
+        if let Some(known) = selections.get(&test) {
+            return Ok(Arc::clone(known));
+        }
+        let graph = program.graph();
+        let mut select = |test| deep(|| self.select(program, test, selections));
+        let mut nodes = match (&program.ops[test.op.index()].0, test.negated) {
+            (Op::Leaf(Leaf::True), true) => Vec::new(),
+            (Op::Leaf(Leaf::Among(nodes)), false) => nodes.clone(),
+            (Op::AtLeast(need, operands), true) if *need == operands.len() => {
+                operands.iter().map(|&operand| select(!operand)).collect::<Result<Vec<_>>>()?.concat()
+            }
+            (&Op::Count(1, step, inner), false) if inner != Test::TRUE => {
+                select(inner)?.iter().flat_map(|&end| step.reversed().ends(graph, end)).copied().collect()
+            }
+            (Op::Reach(path, inner), false) => path.reversed().ends(graph, &select(*inner)?).collect(),
+            _ => self.scan(program, test)?,
+        };
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(Arc::clone(selections.entry(test).or_insert(nodes.into())))
+    }
+
+    fn scan(&mut self, program: &Program<'a>, test: Test) -> Result<Vec<NodeId>> {
+        let mut passing = Vec::new();
+        for node in program.instance.domain.nodes() {
+            if self.test(program, test, node)? == Signal::TRUE {
+                passing.push(node);
+            }
+        }
+        Ok(passing)
+    }
+}

@@ -1,0 +1,282 @@
+//! Evaluates shapes at nodes on demand, as far as the graph decides them, and builds the network of the rest.
+//!
+//! A recursive name stops the descent: it becomes an atom, whose shape is unfolded later from a
+//! worklist. So the depth of recursion here is that of the schema, never that of the data.
+
+use super::automaton::{Automaton, Position};
+use super::memo::Memo;
+use super::network::{Network, Node};
+use super::program::{EdgeClass, Intake, MatcherId, MemoId, Op, Program, Test};
+use super::propagate::Wiring;
+use super::values::Values;
+use crate::engine::circuit::{GateId, Signal};
+use crate::engine::matcher::{Fits, OpenBag};
+use crate::graph::NodeId;
+use crate::graph::components::Condensation;
+use crate::schema::Pair;
+use crate::support::control::Cancel;
+use crate::support::error::{Error, Result};
+use crate::support::stack::deep;
+use foldhash::HashMap;
+use std::sync::Arc;
+
+/// The most gates and wires in a network.
+const MAX_NETWORK_SIZE: usize = 200_000_000;
+/// Steps between looks at the size and at cancellation.
+const PATIENCE: u32 = 4096;
+/// Levels of recursion between looks at the room on the stack.
+const STACK_STRIDE: u32 = 16;
+
+/// The results of an earlier unfolding, all of whose gates have a value.
+#[derive(Clone)]
+pub(super) struct Settled {
+    pub(super) wiring: Arc<Wiring>,
+    pub(super) memos: Arc<Vec<Memo>>,
+    pub(super) values: Arc<Values>,
+}
+
+pub(crate) struct Unfolder<'a> {
+    pub(super) program: Arc<Program<'a>>,
+    pub(super) network: Network,
+    pub(super) memos: Vec<Memo>,
+    pub(super) settled: Option<Settled>,
+    /// While building on settled results: the entries of `memos` that are not constants.
+    pub(super) provisional: Vec<(MemoId, NodeId)>,
+    pub(super) cancel: Cancel,
+    undefined: Vec<GateId>,
+    /// The inputs of the gates under construction, innermost last.
+    inputs: Vec<Signal>,
+    steps: u32,
+    depth: u32,
+}
+
+impl<'a> Unfolder<'a> {
+    pub(crate) fn new(program: Arc<Program<'a>>, cancel: &Cancel) -> Self {
+        Self {
+            memos: vec![Memo::default(); program.memo_count],
+            program,
+            network: Network::default(),
+            settled: None,
+            provisional: Vec::new(),
+            cancel: cancel.clone(),
+            undefined: Vec::new(),
+            inputs: Vec::new(),
+            steps: 0,
+            depth: 0,
+        }
+    }
+
+    /// The signal of each pair. Afterwards every atom that they depend on is defined.
+    pub(crate) fn pairs(&mut self, pairs: impl IntoIterator<Item = Pair>) -> Result<Vec<Signal>> {
+        self.tests(pairs.into_iter().map(|pair| (Program::name(pair.name), pair.node)))
+    }
+
+    pub(super) fn tests(&mut self, tests: impl IntoIterator<Item = (Test, NodeId)>) -> Result<Vec<Signal>> {
+        let program = Arc::clone(&self.program);
+        let signals = tests.into_iter().map(|(test, node)| self.test(&program, test, node)).collect::<Result<_>>()?;
+        self.define_atoms(&program)?;
+        Ok(signals)
+    }
+
+    pub(super) fn define_atoms(&mut self, program: &Program<'a>) -> Result<()> {
+        let mut next = 0;
+        while let Some(&atom) = self.undefined.get(next) {
+            if let Node::Atom(pair) = self.network.node(atom) {
+                let definition = self.test(program, program.body(pair.name), pair.node)?;
+                self.network.define(atom, definition);
+            }
+            next += 1;
+        }
+        self.undefined.clear();
+        Ok(())
+    }
+
+    #[inline]
+    fn recall(&self, memo: MemoId, node: NodeId) -> Option<Signal> {
+        self.memos[memo.index()].get(node).or_else(|| {
+            let settled = self.settled.as_ref()?;
+            settled.values.of(settled.memos[memo.index()].get(node)?).map(Signal::from)
+        })
+    }
+
+    #[inline]
+    pub(super) fn remember(&mut self, memo: MemoId, node: NodeId, signal: Signal) {
+        self.memos[memo.index()].set(node, signal, self.program.instance.domain.len());
+        if self.settled.is_some() && signal.constant().is_none() {
+            self.provisional.push((memo, node));
+        }
+    }
+
+    #[inline]
+    pub(super) fn test(&mut self, program: &Program<'a>, test: Test, node: NodeId) -> Result<Signal> {
+        let (op, memo) = &program.ops[test.op.index()];
+        if let Some(known) = memo.and_then(|memo| self.recall(memo, node)) {
+            return Ok(known.negated_if(test.negated));
+        }
+        self.steps = self.steps.wrapping_add(1);
+        if self.steps.is_multiple_of(PATIENCE) {
+            self.check_limits()?;
+        }
+        self.depth += 1;
+        let signal = if self.depth % STACK_STRIDE == STACK_STRIDE - 1 {
+            deep(|| self.op(program, op, *memo, node))
+        } else {
+            self.op(program, op, *memo, node)
+        };
+        self.depth -= 1;
+        let signal = signal?;
+        if let Some(memo) = *memo {
+            self.remember(memo, node, signal);
+        }
+        Ok(signal.negated_if(test.negated))
+    }
+
+    fn check_limits(&self) -> Result<()> {
+        if self.network.size() > MAX_NETWORK_SIZE {
+            return Err(Error::limit(format!("the grounding has more than {MAX_NETWORK_SIZE} gates and wires")));
+        }
+        self.cancel.check()
+    }
+
+    fn op(&mut self, program: &Program<'a>, op: &Op<'a>, memo: Option<MemoId>, node: NodeId) -> Result<Signal> {
+        match op {
+            Op::Leaf(leaf) => program.leaf_holds(leaf, node, &self.cancel).map(Signal::from),
+            &Op::Name(name) if program.strata.of(name).recursive => {
+                let atom = self.network.atom(Pair { name, node });
+                self.undefined.push(atom.gate());
+                Ok(atom)
+            }
+            &Op::Name(name) => self.test(program, program.body(name), node),
+            Op::AtLeast(need, operands) => {
+                self.at_least(program, *need, operands.iter().map(|&operand| (operand, node)))
+            }
+            &Op::Count(need, step, Test::TRUE) => Ok(Signal::from(step.ends(program.graph(), node).len() >= need)),
+            &Op::Count(need, step, test) => {
+                self.at_least(program, need, step.ends(program.graph(), node).iter().map(|&end| (test, end)))
+            }
+            Op::CountEnds(need, path, test) => {
+                self.check_limits()?;
+                self.at_least(program, *need, path.ends(program.graph(), &[node]).map(|end| (*test, end)))
+            }
+            Op::Reach(path, test) => self.reach(program, path, *test, memo.expect("every closure has tables"), node),
+            Op::Match(matcher, intakes) => self.matching(program, *matcher, intakes, node),
+        }
+    }
+
+    /// Stops as soon as the constants among the tests decide the result.
+    #[inline]
+    fn at_least(
+        &mut self,
+        program: &Program<'a>,
+        mut need: usize,
+        mut tests: impl Iterator<Item = (Test, NodeId)>,
+    ) -> Result<Signal> {
+        let start = self.inputs.len();
+        while need > 0 && tests.size_hint().1.is_none_or(|left| left + self.inputs.len() - start >= need) {
+            let Some((test, node)) = tests.next() else { break };
+            match self.test(program, test, node)? {
+                Signal::TRUE => need -= 1,
+                Signal::FALSE => {}
+                open => self.inputs.push(open),
+            }
+        }
+        let signal = self.network.at_least(need, &self.inputs[start..]);
+        self.inputs.truncate(start);
+        Ok(signal)
+    }
+
+    fn any(&mut self, mut signals: Vec<Signal>) -> Signal {
+        signals.retain(|&signal| signal != Signal::FALSE);
+        signals.sort_unstable();
+        signals.dedup();
+        self.network.at_least(usize::from(signals.first() != Some(&Signal::TRUE)), &signals)
+    }
+
+    /// Explores the new part of the product of graph and automaton. All positions in one of its
+    /// strongly connected components reach the same ends, so they share one gate and no cycle arises.
+    fn reach(
+        &mut self,
+        program: &Program<'a>,
+        path: &Automaton,
+        test: Test,
+        first_memo: MemoId,
+        node: NodeId,
+    ) -> Result<Signal> {
+        let memo = |state: usize| MemoId::new(first_memo.index() + state);
+        let mut positions: Vec<Position> = vec![(0, node)];
+        let mut numbers = HashMap::from_iter([(positions[0], 0)]);
+        // For each position: the new positions that follow it, and the signals that it reads directly.
+        let (mut successors, mut found, mut starts) = (Vec::new(), Vec::new(), vec![(0, 0)]);
+        while let Some(&position) = positions.get(starts.len() - 1) {
+            let here = if position.0 == path.accepting { self.test(program, test, position.1)? } else { Signal::FALSE };
+            found.push(here);
+            if here != Signal::TRUE {
+                path.successors(program.graph(), position, |next| match self.recall(memo(next.0), next.1) {
+                    Some(known) => found.push(known),
+                    None => successors.push(*numbers.entry(next).or_insert_with(|| {
+                        positions.push(next);
+                        positions.len() - 1
+                    })),
+                });
+            }
+            starts.push((successors.len(), found.len()));
+        }
+        let following = |at: usize| successors[starts[at].0..starts[at + 1].0].iter().copied();
+        let mut signals = vec![Signal::FALSE; positions.len()];
+        for members in Condensation::new(positions.len(), following).iter() {
+            let members = members.iter().map(|&at| at as usize);
+            let direct = members.clone().flat_map(|at| &found[starts[at].1..starts[at + 1].1]).copied();
+            let signal =
+                self.any(direct.chain(members.clone().flat_map(following).map(|next| signals[next])).collect());
+            for at in members {
+                signals[at] = signal;
+                self.remember(memo(positions[at].0), positions[at].1, signal);
+            }
+        }
+        Ok(signals[0])
+    }
+
+    fn matching(
+        &mut self,
+        program: &Program<'a>,
+        matcher: MatcherId,
+        intakes: &[Intake],
+        node: NodeId,
+    ) -> Result<Signal> {
+        let (mut bag, mut required) = (OpenBag::default(), Vec::new());
+        for intake in intakes {
+            let unlisted: Vec<NodeId>;
+            let ends = match &intake.edges {
+                EdgeClass::Step(step) => step.ends(program.graph(), node),
+                EdgeClass::Unlisted(direction, listed) => {
+                    let edges = program.graph().edges(node, *direction).iter();
+                    unlisted = edges
+                        .filter(|(predicate, _)| listed.binary_search(predicate).is_err())
+                        .map(|(_, end)| end)
+                        .collect();
+                    &unlisted
+                }
+            };
+            for &end in ends {
+                let mut fits = Fits::new();
+                for &(slot, test) in &intake.slots {
+                    let condition = self.test(program, test, end)?;
+                    fits.extend((condition != Signal::FALSE).then_some((slot, condition)));
+                }
+                let Some(&(_, condition)) = fits.first() else { return Ok(Signal::FALSE) };
+                // Every edge must fit something, so a condition that all its slots share is needed outright.
+                if condition != Signal::TRUE && fits.iter().all(|fit| fit.1 == condition) {
+                    required.push(condition);
+                    fits.iter_mut().for_each(|fit| fit.1 = Signal::TRUE);
+                }
+                bag.insert(fits);
+            }
+        }
+        if !bag.open.is_empty() {
+            required.push(self.network.matching(matcher, bag));
+        } else if !program.matcher(matcher).matches(&bag.known, &self.cancel)? {
+            return Ok(Signal::FALSE);
+        }
+        Ok(self.network.at_least(required.len(), &required))
+    }
+}

@@ -1,0 +1,32 @@
+//! Refinement: where a model denies a match that is there, a lemma rules out that model and others like it.
+
+use super::Formula;
+use crate::engine::circuit::Clauses;
+use crate::engine::matcher::Choosing;
+use crate::support::control::Cancel;
+use crate::support::error::Result;
+
+/// One lemma in so many is large. Structured instances need those, and random ones are only slowed by them.
+const LARGE_LEMMA_PERIOD: usize = 16;
+
+impl Formula<'_> {
+    /// Adds a lemma for each match that the model wrongly denies, and says whether there was one.
+    pub(crate) fn refine(&mut self, clauses: &mut Clauses, model: &[bool], cancel: &Cancel) -> Result<bool> {
+        let known = self.lemmas.len();
+        for lazy in self
+            .lazy
+            .iter_mut()
+            .filter(|lazy| clauses.is_supported(!lazy.variable) && !clauses.reads(model, lazy.variable))
+        {
+            let (matcher, passes) = (self.program.matcher(lazy.matcher), |condition| clauses.reads(model, condition));
+            let choosing =
+                if lazy.refined.is_multiple_of(LARGE_LEMMA_PERIOD) { Choosing::AsNeeded } else { Choosing::AsKnown };
+            if let Some(condition) = matcher.learn(&mut self.circuit, &lazy.bag, passes, choosing, cancel)? {
+                lazy.refined += 1;
+                self.lemmas.push(self.circuit.implies(condition, lazy.variable));
+            }
+        }
+        self.lemmas[known..].iter().for_each(|&lemma| clauses.assert(&mut self.circuit, lemma));
+        Ok(self.lemmas.len() > known)
+    }
+}

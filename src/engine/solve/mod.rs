@@ -1,0 +1,27 @@
+//! The queries: validate, models, consequences and encode.
+
+mod consequences;
+mod count;
+mod encode;
+mod grounding;
+mod maximise;
+mod models;
+mod options;
+mod possibilities;
+mod search;
+mod stats;
+#[cfg(test)]
+mod tests;
+mod validate;
+
+pub(crate) use crate::engine::fixpoint::Witness;
+pub(crate) use crate::sat::Backend;
+pub(crate) use consequences::consequences;
+pub(crate) use count::count;
+pub(crate) use encode::{Encoding, Query, encode};
+pub(crate) use models::models;
+pub use options::Semantics;
+pub(crate) use options::{Settings, Technique};
+pub(crate) use stats::Stats;
+pub use validate::Verdict;
+pub(crate) use validate::{Method, Outcome, has_targets, validate, verdict};

@@ -1,0 +1,202 @@
+//! Conformance, under each of the four semantics.
+
+use super::grounding::{Grounding, greatest};
+use super::search::Search;
+use super::{Semantics, Settings, Stats};
+use crate::engine::circuit::Signal;
+use crate::engine::fixpoint::{Choices, Unfolded, Witness};
+use crate::engine::ground::Part;
+use crate::schema::{Instance, NameId, Pair};
+use crate::support::error::{Error, Result};
+use foldhash::HashMap;
+use std::collections::hash_map::Entry;
+use std::fmt;
+
+/// Witnesses are kept for reuse while together they have at most this many gates.
+const MAX_KEPT_GATES: usize = 100_000_000;
+
+/// Whether a graph conforms to a schema.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Every target holds.
+    Conforms,
+    /// Some target fails or, under `brave`, no correct assignment exists.
+    Violates,
+    /// Under `cautious`: no correct assignment exists.
+    Vacuous,
+}
+
+impl Verdict {
+    fn new(semantics: Semantics, consistent: bool, violated: bool) -> Self {
+        match (consistent, violated) {
+            (false, _) if semantics == Semantics::Cautious => Self::Vacuous,
+            (true, false) => Self::Conforms,
+            _ => Self::Violates,
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Conforms => "conforms",
+            Self::Violates => "violates",
+            Self::Vacuous => "vacuous",
+        })
+    }
+}
+
+/// Where an answer came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Fixpoint,
+    Search,
+}
+
+/// The answer to `validate`.
+pub(crate) struct Outcome<'a> {
+    pub(crate) verdict: Verdict,
+    pub(crate) method: Method,
+    /// Whether any correct assignment exists.
+    pub(crate) consistent: bool,
+    /// The pairs that the targets ask for, each once, in no useful order.
+    pub(crate) targets: Vec<Pair>,
+    /// In the order of [`Instance::sort`].
+    pub(crate) violations: Vec<Pair>,
+    unfolded: Unfolded<'a>,
+    greatest: Vec<bool>,
+    /// For each part, the assignments found for it. Round `r` takes from each part its `r`-th, or its last.
+    rounds: Vec<Vec<Choices>>,
+    /// The round in which a violation fails, unless that is the first.
+    later: HashMap<Pair, usize>,
+    witnesses: HashMap<usize, Witness<'a>>,
+}
+
+impl<'a> Outcome<'a> {
+    /// Whether all violations fail in one assignment.
+    pub(crate) fn has_one_witness(&self) -> bool {
+        self.consistent && self.later.is_empty()
+    }
+
+    /// Drops the targets on the keys of `into`. Each hands its witness to the target on the value at the
+    /// same node, which must fail in every assignment in which it does.
+    pub(crate) fn absorb(&mut self, into: &HashMap<NameId, NameId>) {
+        for pair in &self.violations {
+            let Some(&name) = into.get(&pair.name) else { continue };
+            match self.later.remove(pair) {
+                Some(round) => self.later.insert(Pair { name, ..*pair }, round),
+                None => self.later.remove(&Pair { name, ..*pair }),
+            };
+        }
+        self.violations.retain(|pair| !into.contains_key(&pair.name));
+        self.targets.retain(|pair| !into.contains_key(&pair.name));
+    }
+
+    /// A correct assignment in which this entry of `violations` fails. With `None`, the assignment
+    /// that the semantics picks; under `cautious`, one that fails a target if any does.
+    /// Fails if no correct assignment exists.
+    pub(crate) fn witness(&mut self, violation: Option<usize>) -> Result<&mut Witness<'a>> {
+        if !self.consistent {
+            return Err(Error::refused("no correct assignment exists"));
+        }
+        let round = violation.and_then(|at| self.later.get(&self.violations[at])).map_or(0, |&round| round);
+        if self.witnesses.len().saturating_sub(1) * self.unfolded.bounds.network().gate_count() > MAX_KEPT_GATES {
+            self.witnesses.clear();
+        }
+        Ok(match self.witnesses.entry(round) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                let mut choices = Choices::default();
+                self.rounds.iter().for_each(|found| choices.extend(&found[round.min(found.len() - 1)]));
+                place.insert(self.unfolded.witness(&choices, &self.greatest)?)
+            }
+        })
+    }
+}
+
+/// The verdict with its violations.
+pub(crate) fn validate<'a>(
+    instance: &'a Instance<'a>,
+    semantics: Semantics,
+    settings: &Settings,
+    stats: &mut Stats,
+) -> Result<Outcome<'a>> {
+    let (grounding, goals) = Grounding::for_targets(instance, semantics, settings, stats)?;
+    let decided = grounding.targets.iter().zip(&grounding.target_signals);
+    let mut violations: Vec<Pair> =
+        decided.filter(|(_, signal)| grounding.value(**signal) == Some(false)).map(|(pair, _)| *pair).collect();
+    let parts = grounding.parts(&goals, settings);
+    let (mut rounds, mut later, mut consistent) = (Vec::new(), HashMap::default(), true);
+    let mut grounder = None;
+    for part in &parts {
+        let grounder = grounder.get_or_insert_with(|| grounding.grounder(settings));
+        let mut search = Search::new(grounder, part, false, settings, stats)?;
+        let goals: Vec<Signal> = part.goals.iter().map(|&at| grounder.signal(goals[at])).collect();
+        let mut found = Vec::new();
+        let mut record = |choices: Choices, failing: Vec<usize>| {
+            let failing = failing.into_iter().map(|at| grounding.targets[part.goals[at]]);
+            later.extend(failing.clone().filter(|_| !found.is_empty()).map(|pair| (pair, found.len())));
+            violations.extend(failing);
+            found.push(choices);
+        };
+        consistent = match semantics {
+            Semantics::Cautious => search.possibilities(&goals, record)?,
+            _ => search.maximise(&goals)?.map(|(choices, failing)| record(choices, failing)).is_some(),
+        };
+        if !consistent {
+            violations.clear();
+            break;
+        }
+        rounds.push(found);
+    }
+    instance.sort(&mut violations);
+    Ok(Outcome {
+        verdict: Verdict::new(semantics, consistent, !violations.is_empty()),
+        method: if parts.is_empty() { Method::Fixpoint } else { Method::Search },
+        consistent,
+        violations,
+        greatest: greatest(grounding.bounds().program(), semantics),
+        targets: grounding.targets,
+        unfolded: grounding.unfolded,
+        rounds,
+        later,
+        witnesses: HashMap::default(),
+    })
+}
+
+/// Whether the targets ask for any pair.
+pub(crate) fn has_targets(instance: &Instance<'_>, settings: &Settings) -> Result<bool> {
+    let program = Grounding::compile(instance, &mut Stats::default())?;
+    Ok(!crate::engine::fixpoint::Unfolder::new(program, &settings.cancel).targets()?.is_empty())
+}
+
+/// The verdict alone, which can be much cheaper.
+pub(crate) fn verdict(
+    instance: &Instance<'_>,
+    semantics: Semantics,
+    settings: &Settings,
+    stats: &mut Stats,
+) -> Result<Verdict> {
+    let (grounding, goals) = Grounding::for_targets(instance, semantics, settings, stats)?;
+    let violated = grounding.target_signals.iter().any(|&target| grounding.value(target) == Some(false));
+    if violated && semantics != Semantics::Cautious {
+        return Ok(Verdict::Violates);
+    }
+    let goals = if violated { &[] } else { &goals[..] };
+    let part = Part::whole(grounding.bounds(), goals);
+    if part.gates.is_empty() {
+        return Ok(Verdict::new(semantics, true, violated));
+    }
+    let mut grounder = grounding.grounder(settings);
+    let mut search = Search::new(&mut grounder, &part, false, settings, stats)?;
+    let goals: Vec<Signal> = part.goals.iter().map(|&at| grounder.signal(goals[at])).collect();
+    if semantics == Semantics::Brave {
+        return Ok(Verdict::new(semantics, true, search.decide(&goals, None)?.is_none()));
+    }
+    let some_target_fails = search.formula.circuit.or(goals);
+    if some_target_fails != Signal::FALSE && search.decide(&[some_target_fails], None)?.is_some() {
+        return Ok(Verdict::Violates);
+    }
+    Ok(Verdict::new(semantics, search.decide(&[], None)?.is_some(), violated))
+}

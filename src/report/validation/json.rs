@@ -1,0 +1,173 @@
+//! The report as one JSON object, with a line for each failing pair.
+
+use super::findings::{Detail, Examiner, Finding};
+use super::{Allowance, Report};
+use crate::schema::{Instance, NameId, Pair, Prefixes};
+use crate::support::error::Result;
+use foldhash::HashMap;
+use serde_json::json;
+use std::io::Write;
+
+/// How many violations one thread renders at a time.
+const BATCH: usize = 1024;
+
+pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<()> {
+    let (semantics, outcome) = (report.options.semantics, &report.outcome);
+    write!(out, r#"{{"semantics":"{semantics}","verdict":"{}","method":"{}","#, outcome.verdict, report.method())?;
+    write!(out, r#""consistent":{},"targets":{},"#, outcome.consistent, outcome.targets.len())?;
+    if let Some(caveat) = report.caveat() {
+        write!(out, r#""note":{},"#, json!(caveat))?;
+    }
+    out.write_all(br#""violations":["#)?;
+    let mut allowed = Vec::new();
+    let mut is_first = true;
+    each_batch(report, &mut |batch| {
+        allowed.extend(&batch.allowed);
+        let comma = usize::from(is_first).min(batch.counted.len());
+        is_first &= batch.counted.is_empty();
+        Ok(out.write_all(&batch.counted[comma..])?)
+    })?;
+    if report.options.allowance != Allowance::Nothing {
+        out.write_all(br#"],"allowed":["#)?;
+        out.write_all(allowed.get(1..).unwrap_or_default())?;
+    }
+    Ok(out.write_all(b"]}\n")?)
+}
+
+/// The entries of consecutive violations, each after a comma.
+#[derive(Default)]
+struct Batch {
+    counted: Vec<u8>,
+    allowed: Vec<u8>,
+}
+
+impl Batch {
+    fn clear(&mut self) {
+        self.counted.clear();
+        self.allowed.clear();
+    }
+
+    fn next_entry(&mut self, is_allowed: bool) -> &mut Vec<u8> {
+        let list = if is_allowed { &mut self.allowed } else { &mut self.counted };
+        list.extend(b",\n");
+        list
+    }
+}
+
+/// Renders the violations in order: on several threads if there are many and each can be examined alone.
+fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Result<()>) -> Result<()> {
+    let (instance, options, violations) = (report.instance, report.options, report.outcome.violations.len());
+    let independent =
+        report.outcome.has_one_witness() && !instance.schema.outlines.all.iter().any(|outline| outline.nests_itself);
+    if violations <= BATCH || !independent {
+        let (mut entries, mut batch) = (Entries::new(instance), Batch::default());
+        return (0..violations).try_for_each(|violation| {
+            let (pair, detail) = report.examine(violation)?;
+            batch.clear();
+            entries.push(pair, &detail, batch.next_entry(report.allows(&detail)));
+            emit(&batch)
+        });
+    }
+    let witness = report.outcome.witness(None)?;
+    let worker =
+        |_| (witness.fork(), Examiner::new(instance, &options.cancel), Entries::new(instance), Batch::default());
+    let mut workers: Vec<_> = (0..rayon::current_num_threads()).map(worker).collect();
+    let verdict = report.outcome.verdict;
+    for round in report.outcome.violations.chunks(workers.len() * BATCH) {
+        let mut results = Vec::from_iter(workers.iter().map(|_| Ok(())));
+        let mut jobs =
+            workers.iter_mut().zip(round.chunks(BATCH)).zip(&mut results).map(|((worker, pairs), result)| {
+                let (witness, examiner, entries, batch) = worker;
+                move || {
+                    batch.clear();
+                    *result = pairs.iter().try_for_each(|&pair| {
+                        let detail = examiner.examine(witness, pair)?;
+                        entries.push(pair, &detail, batch.next_entry(options.allows(verdict, &detail)));
+                        Result::<()>::Ok(())
+                    });
+                }
+            });
+        // This thread takes a share, since waking it after each round would cost a good part of one.
+        rayon::in_place_scope(|scope| {
+            let own = jobs.next();
+            jobs.for_each(|mut job| scope.spawn(move |_| job()));
+            own.into_iter().for_each(|mut job| job());
+        });
+        results.into_iter().collect::<Result<()>>()?;
+        workers[..round.len().div_ceil(BATCH)].iter().try_for_each(|(.., batch)| emit(batch))?;
+    }
+    Ok(())
+}
+
+/// Renders once whatever many entries share.
+struct Entries<'a> {
+    instance: &'a Instance<'a>,
+    /// By name, up to the node.
+    openings: Vec<String>,
+    /// By [`Finding::kind`], from after the value.
+    endings: HashMap<usize, String>,
+}
+
+impl<'a> Entries<'a> {
+    fn new(instance: &'a Instance<'a>) -> Self {
+        let opening = |name: NameId| format!(r#"{{"shape":{},"node":"#, json!(instance.schema[name].name.to_string()));
+        Self { instance, openings: instance.schema.names().map(opening).collect(), endings: HashMap::default() }
+    }
+
+    fn push(&mut self, pair: Pair, detail: &Detail<'_>, out: &mut Vec<u8>) {
+        let instance = self.instance;
+        out.extend(self.openings[pair.name.index()].as_bytes());
+        push_string(instance.domain.text(pair.node), out);
+        for (place, reason) in detail.reasons.iter().enumerate() {
+            out.extend(if place == 0 { r#","reasons":["# } else { "," }.as_bytes());
+            push_string(reason, out);
+        }
+        out.extend(if detail.reasons.is_empty() { "" } else { "]" }.as_bytes());
+        for (place, finding) in detail.findings.iter().enumerate() {
+            out.extend(if place == 0 { r#","results":[{"focus":"# } else { r#",{"focus":"# }.as_bytes());
+            push_string(instance.domain.text(finding.focus), out);
+            if let Some(value) = &finding.value {
+                out.extend(br#","value":"#);
+                push_string(value, out);
+            }
+            match finding.kind() {
+                Some(kind) => {
+                    out.extend(self.endings.entry(kind).or_insert_with(|| ending(instance, finding)).as_bytes())
+                }
+                None => out.extend(ending(instance, finding).as_bytes()),
+            }
+        }
+        out.extend(if detail.findings.is_empty() { "}" } else { "]}" }.as_bytes());
+    }
+}
+
+fn push_string(text: &str, out: &mut Vec<u8>) {
+    if text.bytes().fold(true, |plain, byte| plain & (byte >= b' ') & (byte != b'"') & (byte != b'\\')) {
+        out.push(b'"');
+        out.extend(text.as_bytes());
+        out.push(b'"');
+    } else {
+        out.extend(json!(text).to_string().as_bytes());
+    }
+}
+
+fn ending(instance: &Instance<'_>, finding: &Finding<'_>) -> String {
+    let path = match &finding.predicate {
+        Some(predicate) => Some(format!("<{predicate}>")),
+        None => finding.outline.path.map(|path| instance.schema.path_text(path, &Prefixes::default())),
+    };
+    let tagged = finding.messages.iter().any(|message| message.language().is_some());
+    let messages =
+        finding.messages.iter().map(|message| json!({"text": message.value(), "language": message.language()}));
+    let fields = [
+        ("path", path.map(Into::into)),
+        ("severity", Some(format!("<{}>", finding.outline.severity.iri()).into())),
+        ("component", Some(finding.constraint.component.to_string().into())),
+        ("source_shape", Some(finding.outline.source.to_string().into())),
+        ("source_constraint", finding.source_constraint().map(|source| source.to_string().into())),
+        ("message", Some(finding.message().into())),
+        ("messages", (tagged || finding.messages.len() > 1).then(|| messages.collect::<serde_json::Value>())),
+    ];
+    let present = fields.into_iter().filter_map(|(key, value)| Some(format!(r#","{key}":{}"#, value?)));
+    present.chain(["}".to_owned()]).collect()
+}

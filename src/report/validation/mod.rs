@@ -1,0 +1,107 @@
+//! The answer to `validate`, for people and for programs. Reports are written as they are worked out.
+
+mod allowance;
+mod findings;
+mod json;
+mod reasons;
+mod shape_map;
+mod text;
+mod turtle;
+
+pub(crate) use allowance::{Allowance, validate, verdict};
+pub(crate) use reasons::excerpt;
+pub(crate) use text::{counted, one_line};
+
+use crate::engine::solve::{Method, Outcome, Semantics, Verdict};
+use crate::schema::{Instance, Pair};
+use crate::support::control::Cancel;
+use crate::support::error::Result;
+use findings::{Detail, Examiner};
+use std::io::Write;
+
+/// The form of a validation report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For people.
+    Text,
+    /// The verdict and the violations, with their details.
+    Json,
+    /// A SHACL validation report.
+    Turtle,
+    /// A ShEx result shape map.
+    ShapeMap,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    pub(crate) format: Format,
+    pub(crate) semantics: Semantics,
+    pub(crate) allowance: Allowance,
+    /// How many failing nodes of one shape, and how many results of one node, the text form shows.
+    pub(crate) shown: usize,
+    pub(crate) cancel: Cancel,
+}
+
+impl Options {
+    fn allows(&self, verdict: Verdict, detail: &Detail<'_>) -> bool {
+        verdict == Verdict::Conforms || self.allowance.covers(detail)
+    }
+}
+
+pub(crate) fn write(
+    options: &Options,
+    instance: &Instance<'_>,
+    outcome: &mut Outcome<'_>,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let examiner = Examiner::new(instance, &options.cancel);
+    let mut report = Report { options, instance, outcome, examiner };
+    match options.format {
+        Format::Text => text::write(&mut report, out),
+        Format::Json => json::write(&mut report, out),
+        Format::Turtle => turtle::write(&mut report, out),
+        Format::ShapeMap => shape_map::write(&report, out),
+    }
+}
+
+/// What every form of report is written from.
+struct Report<'r, 'o> {
+    options: &'r Options,
+    instance: &'r Instance<'r>,
+    outcome: &'r mut Outcome<'o>,
+    examiner: Examiner<'r>,
+}
+
+impl<'r> Report<'r, '_> {
+    /// An entry of the outcome's violations, with what is at fault there.
+    fn examine(&mut self, violation: usize) -> Result<(Pair, Detail<'r>)> {
+        let pair = self.outcome.violations[violation];
+        Ok((pair, self.examiner.examine(self.outcome.witness(Some(violation))?, pair)?))
+    }
+
+    /// Whether a failing pair leaves the verdict alone.
+    fn allows(&self, detail: &Detail<'_>) -> bool {
+        self.options.allows(self.outcome.verdict, detail)
+    }
+
+    fn method(&self) -> &'static str {
+        match self.outcome.method {
+            Method::Fixpoint => "fixpoint",
+            Method::Search => "search",
+        }
+    }
+
+    /// What a reader must know besides the verdict and the violations.
+    fn caveat(&self) -> Option<&'static str> {
+        if !self.outcome.consistent {
+            Some("no correct assignment exists: on this graph the shapes contradict themselves, whatever the targets")
+        } else if self.instance.schema.targets.is_empty() {
+            Some("the schema has no targets, so no node was checked")
+        } else if self.outcome.targets.is_empty() {
+            Some("the targets select no node of this graph, so no node was checked")
+        } else {
+            None
+        }
+    }
+}

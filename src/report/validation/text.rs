@@ -1,0 +1,138 @@
+//! The report for people: the verdict, then the failing nodes of each shape.
+
+use super::findings::{Examiner, Finding};
+use super::{Allowance, Report};
+use crate::engine::solve::{Method, Semantics};
+use crate::schema::outline::Severity;
+use crate::schema::{Instance, Language, Pair, Schema};
+use crate::support::error::{Result, printable};
+use std::io::Write;
+
+pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<()> {
+    let allowed = allowed(report)?;
+    write_summary(report, allowed.iter().filter(|&&allowed| allowed).count(), out)?;
+    let violations: Vec<usize> = (0..allowed.len()).collect();
+    let names: Vec<_> = report.outcome.violations.iter().map(|pair| pair.name).collect();
+    for group in violations.chunk_by(|&one, &other| names[one] == names[other]) {
+        let schema = report.instance.schema;
+        let name = schema.prefixes.name(&schema[names[group[0]]].name);
+        writeln!(out, "\n{} fails at {}:", one_line(&name), counted(group.len(), "node"))?;
+        // What counts comes first, so that the cap cannot hide it behind what is allowed.
+        let mut group = group.to_vec();
+        group.sort_by_key(|&violation| allowed[violation]);
+        for &violation in group.iter().take(report.options.shown) {
+            write_node(report, violation, allowed[violation], out)?;
+        }
+        if group.len() > report.options.shown {
+            writeln!(out, "  ... and {} more (--show-all lists them)", group.len() - report.options.shown)?;
+        }
+    }
+    Ok(())
+}
+
+/// For each violation, whether it is allowed.
+fn allowed(report: &mut Report<'_, '_>) -> Result<Vec<bool>> {
+    let mut allowed = vec![false; report.outcome.violations.len()];
+    if report.options.allowance != Allowance::Nothing {
+        for (violation, allowed) in allowed.iter_mut().enumerate() {
+            let (_, detail) = report.examine(violation)?;
+            *allowed = report.allows(&detail);
+        }
+        report.examiner = Examiner::new(report.instance, &report.options.cancel);
+    }
+    Ok(allowed)
+}
+
+fn write_summary(report: &Report<'_, '_>, allowed: usize, out: &mut dyn Write) -> Result<()> {
+    let (outcome, semantics) = (&report.outcome, report.options.semantics);
+    let (failing, targets) = (outcome.violations.len() - allowed, counted(outcome.targets.len(), "target"));
+    let verb = if failing == 1 { "fails" } else { "fail" };
+    let tally = match (report.caveat(), failing, semantics) {
+        (Some(caveat), ..) => caveat.to_owned(),
+        (None, 0, _) => format!("{targets} checked"),
+        (None, 1, Semantics::Cautious) => format!("1 of {targets} fails in some correct assignment"),
+        (None, _, Semantics::Cautious) => {
+            format!("{failing} of {targets} fail, each in some correct assignment (not necessarily the same one)")
+        }
+        (None, ..) => format!("{failing} of {targets} {verb}"),
+    };
+    let aside = if allowed > 0 { format!(", {allowed} with allowed results only") } else { String::new() };
+    writeln!(out, "{} under {semantics} semantics: {tally}{aside}", outcome.verdict)?;
+    match outcome.method {
+        Method::Fixpoint => writeln!(out, "The answer came from a fixpoint.")?,
+        Method::Search => writeln!(out, "The answer came from search.")?,
+    }
+    if report.instance.schema.targets.is_empty() {
+        writeln!(out, "{}", printable(&how_to_target(report.instance.schema)))?;
+    }
+    Ok(())
+}
+
+fn how_to_target(schema: &Schema) -> String {
+    let Some(first) = schema.names().next().map(|name| &schema[name].name) else {
+        return "It has no shapes either. Is --schema the right file?".to_owned();
+    };
+    let (short, node) = (schema.prefixes.name(first), "<http://example.org/node>");
+    let in_schema = match schema.language {
+        Language::Shacl => format!("\nor add a target to a shape:\n  {short} sh:targetNode {node} ."),
+        Language::Ssl => format!("\nor add a line to the schema:\n  target {short} on test({node})"),
+        Language::Shex => String::new(),
+    };
+    let class = "{FOCUS a <http://example.org/Class>}";
+    format!("To give some, pass --map FILE with a shape map such as\n  {node}@{first}, {class}@{first}{in_schema}")
+}
+
+fn write_node(report: &mut Report<'_, '_>, violation: usize, allowed: bool, out: &mut dyn Write) -> Result<()> {
+    let (pair, mut detail) = report.examine(violation)?;
+    let (instance, shown) = (report.instance, report.options.shown);
+    let node = instance.schema.prefixes.brief(instance.domain.text(pair.node));
+    writeln!(out, "  {}{}", one_line(&node), if allowed { " (allowed)" } else { "" })?;
+    detail.findings.sort_by_key(|finding| match finding.outline.severity {
+        Severity::Violation | Severity::Other(_) => 0,
+        Severity::Warning => 1,
+        Severity::Info => 2,
+    });
+    let total = detail.findings.len() + detail.reasons.len();
+    let findings = detail.findings.iter().map(|finding| describe(instance, pair, finding));
+    for line in findings.chain(detail.reasons).take(shown) {
+        writeln!(out, "    {}", one_line(&line))?;
+    }
+    if total > shown {
+        writeln!(out, "    ... and {} more", total - shown)?;
+    }
+    Ok(())
+}
+
+/// As in `warning: at :b, path :age, value -1: must be at least 0`.
+fn describe(instance: &Instance<'_>, pair: Pair, finding: &Finding<'_>) -> String {
+    let (schema, prefixes) = (instance.schema, &instance.schema.prefixes);
+    let focus = instance.domain.text(finding.focus);
+    let path = match &finding.predicate {
+        Some(predicate) => Some(prefixes.iri(predicate)),
+        None => finding.outline.path.map(|path| schema.path_text(path, prefixes)),
+    };
+    let value = finding.value.as_deref().filter(|&value| path.is_some() || value != focus);
+    let place = [
+        (finding.focus != pair.node).then(|| format!("at {}", prefixes.term(focus))),
+        path.map(|path| format!("path {path}")),
+        value.map(|value| format!("value {}", prefixes.brief(value))),
+    ];
+    let severity = match &finding.outline.severity {
+        Severity::Violation => String::new(),
+        Severity::Warning => "warning".to_owned(),
+        Severity::Info => "info".to_owned(),
+        Severity::Other(iri) => prefixes.iri(iri.as_str()),
+    };
+    let place = place.into_iter().flatten().collect::<Vec<_>>().join(", ");
+    let parts = [severity.as_str(), &place, finding.message()];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ")
+}
+
+pub(crate) fn counted<N: std::fmt::Display + PartialEq + From<u8>>(count: N, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == N::from(1) { "" } else { "s" })
+}
+
+/// Users' text can neither drive the terminal nor pass for a line of the report.
+pub(crate) fn one_line(text: &str) -> String {
+    printable(text).replace('\n', "\\n")
+}

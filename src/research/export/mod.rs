@@ -1,0 +1,87 @@
+//! An instance as a logic program in clingo's language.
+//!
+//! The answer sets are the correct assignments, one for one. A recursive name is guessed by a choice
+//! rule and checked against its shape by two constraints. Every other atom is defined by stratified
+//! rules over the guess, so the guess fixes it. Thus a name may support itself, as the semantics
+//! asks, while reachability along a path may not.
+
+mod bags;
+mod neighbourhood;
+mod program;
+mod shapes;
+#[cfg(test)]
+mod tests;
+
+use crate::engine::solve::Query;
+use crate::schema::{Instance, Selector, Strata};
+use crate::support::control::Cancel;
+use crate::support::error::Result;
+use program::{Program, quoted};
+use shapes::{Translator, name_atom};
+use std::io::Write;
+
+/// Under [`Query::Brave`] only the assignments in which every target holds are answer sets; under
+/// [`Query::Cautious`], only the others. Nothing is written if the schema is refused.
+pub(crate) fn write_asp(instance: &Instance<'_>, query: Query, cancel: &Cancel, out: &mut dyn Write) -> Result<()> {
+    let mut translator = Translator::new(instance, cancel);
+    catalogue(&mut translator);
+    if query != Query::Models {
+        targets(&mut translator, query);
+    }
+    let program = translator.finish()?;
+    let which = match query {
+        Query::Models => "",
+        Query::Brave => " in which every target holds",
+        Query::Cautious => " in which some target fails",
+    };
+    writeln!(out, "% The answer sets are the correct assignments{which}, as atoms holds(SHAPE,NODE).")?;
+    writeln!(out, "#show holds/2.\n#defined holds/2.\n#defined node/1.\n#defined triple/3.")?;
+    out.write_all(program.text().as_bytes())?;
+    write_graph(instance, cancel, out)
+}
+
+fn catalogue(translator: &mut Translator<'_>) {
+    let schema = translator.instance.schema;
+    let strata = Strata::new(schema);
+    for name in schema.names() {
+        let (atom, body) = (name_atom(name), translator.shape(schema[name].body));
+        let program = &mut translator.program;
+        program.line(format!("\nholds({},X) :- {atom}(X).", quoted(&schema[name].name.to_string())));
+        if strata.of(name).recursive {
+            program.line(format!("{{ {atom}(X) }} :- node(X)."));
+            program.line(format!(":- {atom}(X), not {body}(X).\n:- {body}(X), not {atom}(X)."));
+        } else {
+            program.line(format!("{atom}(X) :- {body}(X)."));
+        }
+    }
+}
+
+fn targets(translator: &mut Translator<'_>, query: Query) {
+    let instance = translator.instance;
+    translator.program.line("\n% The targets.\n#defined violated/0.");
+    for target in &instance.schema.targets {
+        if let Selector::Shape(selector) = target.selector {
+            let selected = translator.shape(selector);
+            translator.program.line(format!("violated :- {selected}(X), not {}(X).", name_atom(target.name)));
+        }
+    }
+    for pair in &instance.queried {
+        let node = quoted(instance.domain.text(pair.node));
+        translator.program.line(format!("violated :- not {}({node}).", name_atom(pair.name)));
+    }
+    translator.program.line(if query == Query::Brave { ":- violated." } else { ":- not violated." });
+}
+
+fn write_graph(instance: &Instance<'_>, cancel: &Cancel, out: &mut dyn Write) -> Result<()> {
+    let (domain, graph) = (&instance.domain, instance.domain.graph);
+    writeln!(out, "\n% The domain and the graph.")?;
+    for node in domain.nodes() {
+        writeln!(out, "node({}).", quoted(domain.text(node)))?;
+    }
+    for (subject, predicate, object) in graph.triples() {
+        cancel.check()?;
+        let predicate = Program::predicate(graph.predicate_iri(predicate).as_str());
+        writeln!(out, "triple({},{predicate},{}).", quoted(graph.text(subject)), quoted(graph.text(object)))?;
+    }
+    Ok(())
+}

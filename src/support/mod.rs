@@ -1,0 +1,9 @@
+//! What knows nothing of RDF or clauses.
+
+pub(crate) mod control;
+pub(crate) mod error;
+pub(crate) mod process;
+pub(crate) mod rng;
+pub(crate) mod source;
+pub(crate) mod stack;
+pub(crate) mod table;
