@@ -26,7 +26,11 @@ pub(crate) fn refute(cnf: &Cnf, backend: &Backend, seed: u64, cancel: &Cancel, f
     };
     let mut proof = match (backend, seed) {
         #[cfg(feature = "cadical")]
-        (Backend::Auto | Backend::Cadical | Backend::Command(_), seed) => cadical::run(cnf, seed, proof)?,
+        (Backend::Auto | Backend::Cadical | Backend::Command(_), seed) => {
+            let mut proof = proof;
+            super::cadical::trace(cnf, seed, &proof.cancel.clone(), &mut proof);
+            proof
+        }
         _ => run_varisat(cnf, proof)?,
     };
     proof.failure.take().map_or_else(|| proof.out.flush(), Err)?;
@@ -122,45 +126,16 @@ impl ProofProcessor for Proof {
 }
 
 #[cfg(feature = "cadical")]
-mod cadical {
-    use super::{Cnf, Error, Proof, Result};
-    use crate::sat::cadical::{configured, load};
-    use cadical_sys::ProofTracer;
-    use std::cell::RefCell;
-    use std::rc::Rc;
-
-    pub(super) fn run(cnf: &Cnf, seed: u64, proof: Proof) -> Result<Proof> {
-        let mut solver = configured(seed, &proof.cancel);
-        let proof = Rc::new(RefCell::new(proof));
-        solver.connect_proof_tracer1(Rc::clone(&proof), true, false);
-        load(&mut solver, cnf, 0);
-        solver.solve();
-        drop(solver);
-        Rc::into_inner(proof).map(RefCell::into_inner).ok_or_else(|| Error::limit("CaDiCaL did not finish its proof"))
+impl super::cadical::Tracer for Proof {
+    fn original(&mut self, id: u64) {
+        self.original(id);
     }
 
-    impl ProofTracer for Proof {
-        fn add_original_clause(&mut self, id: i64, _redundant: bool, _clause: &[i32], _restored: bool) {
-            self.original(id as u64);
-        }
+    fn derived(&mut self, id: u64, clause: &[i32], antecedents: &[i64]) {
+        self.derive(id, clause, antecedents.iter().map(|&hint| hint as u64));
+    }
 
-        fn add_derived_clause(&mut self, id: i64, _redundant: bool, _witness: i32, clause: &[i32], hints: &[i64]) {
-            self.derive(id as u64, clause, hints.iter().map(|&hint| hint as u64));
-        }
-
-        fn delete_clause(&mut self, id: i64, _redundant: bool, _clause: &[i32]) {
-            self.delete(id as u64);
-        }
-
-        fn weaken_minus(&mut self, _: i64, _: &[i32]) {}
-        fn strengthen(&mut self, _: i64) {}
-        fn finalize_clause(&mut self, _: i64, _: &[i32]) {}
-        fn add_assumption(&mut self, _: i32) {}
-        fn add_constraint(&mut self, _: &[i32]) {}
-        fn reset_assumptions(&mut self) {}
-        fn add_assumption_clause(&mut self, _: i64, _: &[i32], _: &[i64]) {}
-        fn conclude_sat(&mut self, _: i32, _: &[i32]) {}
-        fn conclude_unsat(&mut self, _: i32, _: &[i64]) {}
-        fn conclude_unknown(&mut self, _: &[i32]) {}
+    fn deleted(&mut self, id: u64) {
+        self.delete(id);
     }
 }
