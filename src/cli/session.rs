@@ -46,11 +46,15 @@ impl Session {
 
     /// Prints warnings or, under `--strict`, fails with the first.
     pub(super) fn warn(&self, warnings: &[Warning]) -> Result<()> {
-        if let Some(first) = warnings.first().filter(|_| self.common.strict) {
+        if let Some(first) = warnings.iter().find(|warning| self.common.strict && !warning.is_note()) {
             return Err(first.clone().into());
         }
-        let style = AnsiColor::Yellow.on_default().bold();
-        warnings.iter().for_each(|warning| say(format_args!("{style}warning:{style:#} {warning}")));
+        for warning in warnings {
+            let (label, colour) =
+                if warning.is_note() { ("note", AnsiColor::Cyan) } else { ("warning", AnsiColor::Yellow) };
+            let style = colour.on_default().bold();
+            say(format_args!("{style}{label}:{style:#} {warning}"));
+        }
         Ok(())
     }
 

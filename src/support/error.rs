@@ -33,7 +33,10 @@ pub struct Error {
 
 /// Something in the input that is accepted but is likely a mistake.
 #[derive(Clone, Debug)]
-pub struct Warning(Box<Diagnostic>);
+pub struct Warning {
+    diagnostic: Box<Diagnostic>,
+    is_note: bool,
+}
 
 #[derive(Clone, Debug)]
 struct Diagnostic {
@@ -52,6 +55,26 @@ impl Error {
     /// Why the operation failed.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// What went wrong, without the place and the advice.
+    pub fn message(&self) -> &str {
+        &self.diagnostic.message
+    }
+
+    /// The input at fault, if one is.
+    pub fn file(&self) -> Option<&str> {
+        self.diagnostic.location.as_ref().map(|location| location.file.as_str())
+    }
+
+    /// The line in [`Self::file`], counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.diagnostic.location.as_ref().map(|location| location.line).filter(|&line| line > 0)
+    }
+
+    /// The column in [`Self::line`], counted from 1.
+    pub fn column(&self) -> Option<u64> {
+        self.diagnostic.location.as_ref().map(|location| location.column).filter(|&column| column > 0)
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
@@ -99,24 +122,35 @@ impl Error {
 }
 
 impl Warning {
+    /// Whether this is only advice, which the command's `--strict` does not turn into an error.
+    pub fn is_note(&self) -> bool {
+        self.is_note
+    }
+
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(Diagnostic::new(message))
+        Self { diagnostic: Diagnostic::new(message), is_note: false }
+    }
+
+    /// Advice on input that a release took in silence.
+    #[allow(dead_code)]
+    pub(crate) fn note(message: impl Into<String>) -> Self {
+        Self { is_note: true, ..Self::new(message) }
     }
 
     pub(crate) fn at(mut self, origin: &Origin) -> Self {
-        self.0.location = origin.location();
+        self.diagnostic.location = origin.location();
         self
     }
 
     pub(crate) fn help(mut self, advice: impl Into<String>) -> Self {
-        self.0.help = Some(advice.into());
+        self.diagnostic.help = Some(advice.into());
         self
     }
 }
 
 impl From<Warning> for Error {
     fn from(warning: Warning) -> Self {
-        Self { kind: ErrorKind::Input, diagnostic: warning.0 }
+        Self { kind: ErrorKind::Input, diagnostic: warning.diagnostic }
     }
 }
 
@@ -137,7 +171,7 @@ impl fmt::Display for Error {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        self.diagnostic.fmt(f)
     }
 }
 
@@ -191,4 +225,14 @@ pub(crate) fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a s
         .filter(|&(distance, _)| distance <= tolerance)
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_note_is_a_note() {
+        assert!(Warning::note("advice").help("more").is_note() && !Warning::new("mistake").is_note());
+    }
 }
