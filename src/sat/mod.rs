@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
+mod clique;
 mod cnf;
 mod decide;
 mod external;
@@ -11,6 +12,7 @@ mod solver;
 mod tests;
 mod varisat;
 
+pub(crate) use clique::largest_clique;
 pub(crate) use cnf::Cnf;
 pub(crate) use decide::{Matrix, Strategy, count, cubes, decide};
 pub(crate) use proof::refute;

@@ -8,13 +8,12 @@
 use super::Matrix;
 use super::problem::Problem;
 use super::propagator::Propagator;
-use crate::sat::Lit;
+use crate::sat::{Lit, largest_clique};
+use crate::support::control::Cancel;
 use std::cmp::Reverse;
 
 /// The rows that take part in the lexicographic order.
 const ORDERED_ROWS: usize = 40;
-/// The rows from which a clique is grown.
-const CLIQUE_SEEDS: usize = 200;
 
 /// The problem with further constraints, and perhaps variables, that leave it satisfiable if it was.
 pub(super) fn break_symmetries(problem: &Problem, matrices: &[Matrix]) -> Problem {
@@ -76,13 +75,13 @@ fn tightest_first(matrix: &Matrix, propagator: &Propagator, problem: &Problem) -
     rows.iter().enumerate().for_each(|(at, row)| row_of[row[0].vidx()] = Some(at));
     let excluded = |row: &Vec<Lit>| {
         let implied = propagator.implied(row[0]).iter();
-        let mut others: Vec<usize> =
-            implied.filter_map(|&lit| row_of[lit.vidx()].filter(|&other| rows[other][0] == !lit)).collect();
+        let others = implied.filter_map(|&lit| row_of[lit.vidx()].filter(|&other| rows[other][0] == !lit));
+        let mut others: Vec<u32> = others.filter(|&other| rows[other] != *row).map(|other| other as u32).collect();
         others.sort_unstable();
         others.dedup();
         others
     };
-    let neighbours: Vec<Vec<usize>> = rows.iter().map(excluded).collect();
+    let neighbours: Vec<Vec<u32>> = rows.iter().map(excluded).collect();
     let mut occurrences = vec![0_usize; rows.len()];
     problem
         .constraints()
@@ -90,42 +89,17 @@ fn tightest_first(matrix: &Matrix, propagator: &Propagator, problem: &Problem) -
         .filter_map(|lit| row_of[lit.vidx()])
         .for_each(|row| occurrences[row] += 1);
 
-    let mut chosen = largest_clique(&neighbours);
+    let clique = largest_clique(&neighbours, rows[0].len() + 1, &Cancel::new());
+    let mut chosen: Vec<usize> = clique.into_iter().map(|row| row as usize).collect();
     let mut ties = vec![Some(0_usize); rows.len()];
     for at in 0..rows.len().min(rows[0].len() + ORDERED_ROWS) {
         if at == chosen.len() {
             chosen.extend((0..rows.len()).max_by_key(|&row| (ties[row], occurrences[row], Reverse(row))));
         }
         ties[chosen[at]] = None;
-        neighbours[chosen[at]].iter().for_each(|&other| ties[other] = ties[other].map(|count| count + 1));
+        neighbours[chosen[at]]
+            .iter()
+            .for_each(|&other| ties[other as usize] = ties[other as usize].map(|count| count + 1));
     }
     chosen.into_iter().map(|row| rows[row].clone()).collect()
-}
-
-/// Greedy, from each of the best connected rows. Of equal cliques, the better connected one wins.
-fn largest_clique(neighbours: &[Vec<usize>]) -> Vec<usize> {
-    let mut seeds: Vec<usize> = (0..neighbours.len()).filter(|&row| !neighbours[row].is_empty()).collect();
-    seeds.sort_by_key(|&row| Reverse(neighbours[row].len()));
-    let mut is_candidate = vec![false; neighbours.len()];
-    let mut budget: usize = 20_000_000;
-    let mut best = (Vec::new(), 0);
-    for seed in seeds.into_iter().take(CLIQUE_SEEDS) {
-        let (mut clique, mut candidates) = (vec![seed], neighbours[seed].clone());
-        candidates.retain(|&row| row != seed);
-        while !candidates.is_empty() && clique.len() + candidates.len() >= best.0.len() && budget > 0 {
-            candidates.iter().for_each(|&row| is_candidate[row] = true);
-            let within = |row: usize| neighbours[row].iter().filter(|&&other| is_candidate[other]).count();
-            let next =
-                candidates.iter().copied().max_by_key(|&row| (within(row), neighbours[row].len())).unwrap_or(seed);
-            budget = budget.saturating_sub(candidates.iter().map(|&row| neighbours[row].len()).sum());
-            candidates.iter().for_each(|&row| is_candidate[row] = false);
-            candidates.retain(|row| *row != next && neighbours[next].binary_search(row).is_ok());
-            clique.push(next);
-        }
-        let degree: usize = clique.iter().map(|&row| neighbours[row].len()).sum();
-        if (clique.len(), degree) > (best.0.len(), best.1) {
-            best = (clique, degree);
-        }
-    }
-    best.0
 }
