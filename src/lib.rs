@@ -53,11 +53,15 @@ mod transform;
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
 
-pub use api::{Assignment, Graph, Inputs, Options, Pair, Report, Schema};
-pub use engine::solve::{Semantics, Verdict};
+pub use api::{
+    Assignment, Count, Encoding, Explanation, Format, Graph, Inputs, Inspection, Monitor, Options, Pair, Progress,
+    Report, Schema, Solver, Statistics, Translation, Validation, Verification,
+};
+pub use engine::solve::{Query, Semantics, Verdict};
 pub use oxrdf;
-pub use report::validation::Format as ReportFormat;
-pub use schema::ShapeName;
+pub use report::validation::{Allowance, Format as ReportFormat, PropertyPath, ValidationResult};
+pub use schema::outline::Severity;
+pub use schema::{Language, ShapeName};
 pub use support::control::Cancel;
 pub use support::error::{Error, ErrorKind, Result, Warning};
 pub use syntax::rdf::RdfFormat;

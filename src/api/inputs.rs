@@ -1,6 +1,7 @@
 //! The input flags of the command line, as a builder.
 
-use super::{Graph, Schema};
+use super::loaded::{Graph, Schema};
+use super::monitor::Monitor;
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use crate::syntax::load::{self, Request};
@@ -26,9 +27,16 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Inputs(Request);
+pub struct Inputs {
+    request: Request,
+    monitor: Monitor,
+}
 
 impl Inputs {
+    pub(crate) fn from_request(request: Request) -> Self {
+        Self { request, monitor: Monitor::new() }
+    }
+
     /// Nothing to read yet.
     pub fn new() -> Self {
         Self::default()
@@ -36,7 +44,7 @@ impl Inputs {
 
     /// Adds a schema file: SHACL in any RDF format, ShExC, ShExJ or `.ssl`. All must be in one language.
     pub fn schema_file(mut self, path: impl AsRef<Path>) -> Self {
-        self.0.schemas.push(path.as_ref().to_owned());
+        self.request.schemas.push(path.as_ref().to_owned());
         self
     }
 
@@ -47,7 +55,7 @@ impl Inputs {
 
     /// Adds the targets of a ShEx shape map, for a schema in any language.
     pub fn map_file(mut self, path: impl AsRef<Path>) -> Self {
-        self.0.maps.push(path.as_ref().to_owned());
+        self.request.maps.push(path.as_ref().to_owned());
         self
     }
 
@@ -58,7 +66,7 @@ impl Inputs {
 
     /// Adds an RDF file, gzipped or not, to the data. Blank nodes of different files stay apart.
     pub fn data_file(mut self, path: impl AsRef<Path>) -> Self {
-        self.0.data.push(path.as_ref().to_owned());
+        self.request.data.push(path.as_ref().to_owned());
         self
     }
 
@@ -69,49 +77,77 @@ impl Inputs {
 
     /// Sets the format of the data. By default the extension decides, or else the content.
     pub fn data_format(mut self, format: RdfFormat) -> Self {
-        self.0.options.format = Some(format);
+        self.request.options.format = Some(format);
         self
     }
 
     /// Sets the base for relative IRIs. By default it is each file's own URL.
     pub fn base(mut self, iri: impl Into<String>) -> Self {
-        self.0.options.base = Some(iri.into());
+        self.request.options.base = Some(iri.into());
         self
     }
 
     /// Accepts IRIs and language tags in RDF that are not quite valid.
     pub fn lenient(mut self) -> Self {
-        self.0.options.lenient = true;
+        self.request.options.lenient = true;
         self
     }
 
     /// Lets this handle stop the reading of RDF.
     pub fn cancel(mut self, cancel: Cancel) -> Self {
-        self.0.options.cancel = cancel;
+        self.request.options.cancel = cancel;
+        self
+    }
+
+    /// Lets this handle follow the reading.
+    pub fn monitor(mut self, monitor: Monitor) -> Self {
+        self.monitor = monitor;
         self
     }
 
     /// Reads everything, just as the command line does: with no data a SHACL file is also the data,
     /// and a file that is both shares its blank nodes between the two.
     pub fn load(&self) -> Result<(Schema, Graph)> {
-        let loaded = load::load(&self.0)?;
+        let loaded = self.monitor.read(self.request.clone(), load::load)?;
+        self.monitor.measure(&loaded.graph);
         Ok((Schema(Arc::new(loaded.schema)), Graph(loaded.graph)))
     }
 
     /// Reads the schema and the maps, for use on any graph. The labels of blank nodes in SHACL files
     /// start with `shapes-`, which keeps them apart from those of the data.
     pub fn load_schema(&self) -> Result<Schema> {
-        let request = Request { data: Vec::new(), detached: true, ..self.0.clone() };
-        Ok(Schema(Arc::new(load::load(&request)?.schema)))
+        let request = Request { data: Vec::new(), detached: true, ..self.request.clone() };
+        Ok(Schema(Arc::new(self.monitor.read(request, load::load)?.schema)))
     }
 
     /// Reads the data alone, on the threads of the current `rayon` pool.
     pub fn load_graph(&self) -> Result<Graph> {
-        Ok(Graph(Arc::new(load::data_alone(&self.0)?)))
+        let graph = self.monitor.read(self.request.clone(), load::data_alone)?;
+        self.monitor.measure(&graph);
+        Ok(Graph(Arc::new(graph)))
     }
 
     fn with_text(mut self, name: &str, text: String) -> Self {
-        self.0.texts.push((PathBuf::from(name), text.into_bytes().into()));
+        self.request.texts.push((PathBuf::from(name), text.into_bytes().into()));
         self
+    }
+}
+
+impl Graph {
+    /// Reads an RDF file in any format. [`Inputs`] has more ways to read.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Inputs::new().data_file(path).load_graph()
+    }
+}
+
+impl Schema {
+    /// Reads a schema file in any language. [`Inputs`] reads several, and shape maps.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Inputs::new().schema_file(path).load_schema()
+    }
+
+    /// Reads a text as if it were the content of a file with this name.
+    pub fn from_text(name: &str, text: impl Into<String>) -> Result<Self> {
+        Inputs::new().schema_text(name, text).load_schema()
     }
 }

@@ -1,9 +1,12 @@
 //! `bench`: a manifest of instances under several contenders, with checked answers and scores.
 
-use super::flags::{Format, seconds};
-use super::session::say;
-use super::{Session, Status, output};
-use crate::engine::solve::Semantics;
+use super::console::say;
+use super::flags::seconds;
+use super::output;
+use super::session::Session;
+use super::status::Status;
+use crate::Format;
+use crate::Semantics;
 use crate::research::bench::{
     self, Contender, Encoding, Entry, Log, Manifest, PLACEHOLDERS, Plan, Progress, Record, Summary,
 };
@@ -97,7 +100,7 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 }
 
 impl Bench {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let plot = self.plot.as_deref().map(|path| output::Output::open(Some(path))).transpose()?;
         let records = if self.merge.is_empty() { self.measure(session)? } else { self.merged()? };
         let summary = Summary::new(&records);

@@ -1,17 +1,13 @@
 //! `dual`: the catalogue whose correct assignments are the complements of the source's.
 
-use super::flags::{Destination, Format, SchemaInput};
-use super::{Session, Status};
-use crate::support::error::Result;
-use crate::syntax::ssl;
-use crate::transform;
+use super::flags::Destination;
+use super::inputs::SchemaInput;
+use super::session::Session;
+use super::status::Status;
+use crate::{Format, Result};
 use clap::Args;
 use serde_json::json;
 use std::io::Write;
-
-const HEADER: &str =
-    "# A dual catalogue: a name holds under gfp where it fails in the source under lfp, and the reverse.\n";
-const NEGATED_TARGETS: &str = "# The targets are negated, so gfp gives the source's lfp verdict, and the reverse.\n";
 
 /// Write the dual catalogue as .ssl: its gfp assignment is the complement of the source's lfp one, and the reverse
 #[derive(Args)]
@@ -30,10 +26,9 @@ pub(super) struct Dual {
 }
 
 impl Dual {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let mut output = self.destination.open()?;
-        let text = ssl::write(&transform::dual(&self.input.load(session)?, self.keep_verdict))?;
-        let text = format!("{HEADER}{}\n{text}", if self.keep_verdict { NEGATED_TARGETS } else { "" });
+        let text = self.input.load(session)?.dual(self.keep_verdict)?;
         match self.format {
             Format::Text => output.write_all(text.as_bytes())?,
             Format::Json => writeln!(output, "{}", json!({"schema": text}))?,

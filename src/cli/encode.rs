@@ -1,14 +1,13 @@
 //! `encode`: a question as DIMACS CNF, for any SAT tool.
 
-use super::flags::{Destination, Format, Inputs, Search};
+use super::cubes;
+use super::flags::{Destination, Search};
+use super::inputs::Inputs;
 use super::output::Output;
-use super::{Session, Status, cubes};
-use crate::engine::solve::{self, Encoding, Query};
-use crate::schema::Instance;
-use crate::support::error::Result;
+use super::session::Session;
+use super::status::Status;
+use crate::{Format, Query, Result};
 use clap::{Args, ValueEnum};
-use std::borrow::Cow;
-use std::io::{self, Write};
 
 /// Write a question as DIMACS CNF, with a line "c atom VARIABLE SHAPE NODE" for each pair that has a variable
 #[derive(Args)]
@@ -45,70 +44,24 @@ enum QueryName {
 }
 
 impl Encode {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
-        let settings = self.search.settings(session)?;
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let options = self.search.apply(session.options())?;
         let split = self.destination.output.as_deref().zip(self.cubes);
         split.map_or(Ok(()), |(folder, count)| cubes::prepare(folder, count))?;
         let mut output = Output::open(self.destination.output.as_deref().filter(|_| split.is_none()))?;
-        let loaded = self.inputs.load(session)?;
-        let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
+        let (schema, graph) = self.inputs.load(session)?;
         let query = match self.query {
             QueryName::Models => Query::Models,
             QueryName::Brave => Query::Brave,
             QueryName::Cautious => Query::Cautious,
         };
-        let encoding = solve::encode(&instance, query, &settings, &mut session.stats)?;
+        let encoding = schema.encode(&graph, query, &options)?;
         match (split, self.format) {
-            (Some((folder, count)), _) => {
-                let mut atoms = Vec::new();
-                write_atoms(&instance, &encoding, &mut atoms)?;
-                cubes::write(folder, count, &atoms, &encoding.cnf, &session.cancel)?;
-            }
-            (None, Format::Text) => {
-                write_atoms(&instance, &encoding, &mut output)?;
-                encoding.cnf.write_dimacs(&[], &mut output)?;
-            }
-            (None, Format::Json) => write_json(&instance, &encoding, &mut output)?,
+            (Some((folder, count)), _) => cubes::write(folder, count, &encoding)?,
+            (None, Format::Text) => encoding.write_dimacs(&mut output)?,
+            (None, Format::Json) => encoding.write_json(&mut output)?,
         }
         output.finish()?;
         Ok(Status::Success)
     }
-}
-
-fn shape_names(instance: &Instance<'_>) -> Vec<String> {
-    instance.schema.names().map(|name| instance.schema[name].name.to_string()).collect()
-}
-
-fn write_atoms(instance: &Instance<'_>, encoding: &Encoding, out: &mut impl Write) -> io::Result<()> {
-    let names = shape_names(instance);
-    for (pair, variable) in &encoding.atoms {
-        let (name, node) = (one_line(&names[pair.name.index()]), one_line(instance.domain.text(pair.node)));
-        writeln!(out, "c atom {} {name} {node}", variable.to_ipasir())?;
-    }
-    Ok(())
-}
-
-/// The same term in N-Triples syntax, without any character that some reader takes for a line end.
-fn one_line(term: &str) -> Cow<'_, str> {
-    let breaks = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
-    if !term.contains(breaks) {
-        return term.into();
-    }
-    term.chars().map(|c| if breaks(c) { format!("\\u{:04X}", u32::from(c)) } else { c.to_string() }).collect()
-}
-
-fn write_json(instance: &Instance<'_>, encoding: &Encoding, out: &mut impl Write) -> io::Result<()> {
-    let names = shape_names(instance);
-    write!(out, "{{\"variables\": {}, \"atoms\": [", encoding.cnf.variable_count())?;
-    for (index, (pair, variable)) in encoding.atoms.iter().enumerate() {
-        let (shape, node) = (&names[pair.name.index()], instance.domain.text(pair.node));
-        let atom = serde_json::json!({"variable": variable.to_ipasir(), "shape": shape, "node": node});
-        write!(out, "{}{atom}", if index == 0 { "" } else { ", " })?;
-    }
-    out.write_all(b"], \"clauses\": [")?;
-    for (index, clause) in encoding.cnf.clauses().enumerate() {
-        let literals: Vec<i32> = clause.iter().map(|literal| literal.to_ipasir()).collect();
-        write!(out, "{}{literals:?}", if index == 0 { "" } else { ", " })?;
-    }
-    out.write_all(b"]}\n")
 }

@@ -1,11 +1,10 @@
 //! `export`: an instance in the language of another kind of solver.
 
-use super::flags::{Destination, Format, Inputs};
-use super::{Session, Status};
-use crate::engine::solve::Query;
-use crate::research::export::write_asp;
-use crate::schema::Instance;
-use crate::support::error::Result;
+use super::flags::Destination;
+use super::inputs::Inputs;
+use super::session::Session;
+use super::status::Status;
+use crate::{Format, Query, Result};
 use clap::{Args, ValueEnum};
 use std::io::Write;
 
@@ -45,20 +44,19 @@ enum Which {
 }
 
 impl Export {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let mut output = self.destination.open()?;
-        let loaded = self.inputs.load(session)?;
-        let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
+        let (schema, graph) = self.inputs.load(session)?;
         let query = match self.query {
             Which::Models => Query::Models,
             Which::Brave => Query::Brave,
             Which::Cautious => Query::Cautious,
         };
         match (self.to, self.format) {
-            (Formalism::Asp, Format::Text) => write_asp(&instance, query, &session.cancel, &mut output)?,
+            (Formalism::Asp, Format::Text) => schema.write_asp(&graph, query, &session.options(), &mut output)?,
             (Formalism::Asp, Format::Json) => {
                 let mut program = Vec::new();
-                write_asp(&instance, query, &session.cancel, &mut program)?;
+                schema.write_asp(&graph, query, &session.options(), &mut program)?;
                 writeln!(output, "{}", serde_json::json!({ "program": String::from_utf8_lossy(&program) }))?;
             }
         }

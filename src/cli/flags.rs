@@ -1,20 +1,16 @@
 //! The groups of flags that commands share.
 
 use super::output::Output;
-use super::session::Session;
-use crate::engine::solve::{Backend, Semantics, Settings, Technique};
-use crate::schema::{Language, Schema};
-use crate::support::error::{Error, Result, Warning};
+use crate::api::Technique;
 use crate::support::process::words;
-use crate::syntax::load::{self, Loaded, Request};
-use crate::syntax::rdf::{self, RdfFormat};
+use crate::{Error, Format, Options, Result, Semantics, Solver};
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum, ValueHint};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// The flags that every command takes. A command finds them in its [`Session`].
+/// The flags that every command takes. A command finds them in its session.
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Common options")]
 pub(super) struct Common {
@@ -40,85 +36,6 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
-/// A schema without data.
-#[derive(Args, Clone, Debug)]
-pub(super) struct SchemaInput {
-    /// Schema: SHACL in any RDF format, ShEx (.shex, .shexj) or .ssl; repeatable
-    #[arg(short, long, value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
-    pub(super) schema: Vec<PathBuf>,
-    /// More targets, as a ShEx shape map (compact or JSON); repeatable
-    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    pub(super) map: Vec<PathBuf>,
-    /// Base for relative IRIs [default: each file's own URL]
-    #[arg(long, value_name = "IRI", value_parser = absolute_iri)]
-    pub(super) base: Option<String>,
-    /// Accept IRIs and language tags in RDF files that are not quite valid
-    #[arg(long)]
-    pub(super) lenient: bool,
-}
-
-fn absolute_iri(text: &str) -> Result<String, String> {
-    oxiri::Iri::parse(text).map(|_| text.to_owned()).map_err(|error| format!("not an absolute IRI: {error}"))
-}
-
-impl SchemaInput {
-    fn request(&self, session: &Session) -> Request {
-        let cancel = session.cancel.clone();
-        let options = rdf::Options {
-            format: None,
-            base: self.base.clone(),
-            lenient: self.lenient,
-            cancel,
-            progress: Default::default(),
-        };
-        let (schemas, maps) = (self.schema.clone(), self.map.clone());
-        Request { schemas, data: Vec::new(), maps, options, ..Request::default() }
-    }
-
-    /// Reads the files and prints their warnings.
-    pub(super) fn load(&self, session: &mut Session) -> Result<Schema> {
-        Ok(read(self.request(session), session)?.schema)
-    }
-}
-
-/// A schema with data.
-#[derive(Args, Clone, Debug)]
-pub(super) struct Inputs {
-    #[command(flatten)]
-    pub(super) schema: SchemaInput,
-    /// RDF data, gzipped or not; repeatable; - is standard input [default: the SHACL files]
-    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    pub(super) data: Vec<PathBuf>,
-    /// Format of the data [default: by extension, else by content]
-    #[arg(long, value_name = "FORMAT", ignore_case = true)]
-    pub(super) data_format: Option<RdfFormat>,
-}
-
-impl Inputs {
-    /// Reads the files and prints their warnings.
-    pub(super) fn load(&self, session: &mut Session) -> Result<Loaded> {
-        let mut request = Request { data: self.data.clone(), ..self.schema.request(session) };
-        request.options.format = self.data_format;
-        let loaded = read(request, session)?;
-        if self.data.is_empty() && loaded.schema.language != Language::Shacl {
-            session.warn(&[Warning::new("no data was given, so the graph is empty").help("name it with --data")])?;
-        }
-        session.stats.size("triples", loaded.graph.triple_count());
-        session.stats.size("nodes", loaded.graph.node_count());
-        Ok(loaded)
-    }
-}
-
-fn read(mut request: Request, session: &mut Session) -> Result<Loaded> {
-    let start = Instant::now();
-    let sizes = request.schemas.iter().chain(&request.data).filter_map(|path| Some(path.metadata().ok()?.len()));
-    request.options.progress = super::progress::start(sizes.sum());
-    let loaded = load::load(&request)?;
-    session.stats.phase("read", start);
-    session.warn(&loaded.schema.warnings)?;
-    Ok(loaded)
-}
-
 #[derive(Args, Clone, Copy, Debug)]
 pub(super) struct SemanticsChoice {
     /// Which correct assignments count [default: gfp for ShEx, else brave]
@@ -126,18 +43,12 @@ pub(super) struct SemanticsChoice {
     pub(super) semantics: Option<Semantics>,
 }
 
-impl SemanticsChoice {
-    pub(super) fn for_schema(self, schema: &Schema) -> Semantics {
-        self.semantics.unwrap_or_else(|| Semantics::default_for(schema))
-    }
-}
-
 /// How to search. None of it changes a verdict.
 #[derive(Args, Clone, Debug)]
 pub(super) struct Search {
     /// The SAT solver
     #[arg(long, default_value = "auto", ignore_case = true, help_heading = "Search")]
-    solver: Solver,
+    solver: SolverName,
     /// Run this DIMACS solver, with no shell; the formula's file replaces {} or else comes last
     #[arg(long, value_name = "CMD", conflicts_with = "solver", help_heading = "Search")]
     solver_command: Option<String>,
@@ -147,25 +58,23 @@ pub(super) struct Search {
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug)]
-enum Solver {
+enum SolverName {
     Auto,
     Cadical,
     Varisat,
 }
 
 impl Search {
-    pub(super) fn settings(&self, session: &Session) -> Result<Settings> {
-        let backend = match (&self.solver_command, self.solver) {
-            (Some(command), _) => Backend::Command(words(command)?),
-            (None, Solver::Auto) => Backend::Auto,
-            (None, Solver::Cadical) if cfg!(feature = "cadical") => Backend::Cadical,
-            (None, Solver::Cadical) => {
-                return Err(Error::refused("this build has no CaDiCaL: it was made without the cadical feature")
-                    .help("use --solver varisat, or --solver-command cadical"));
-            }
-            (None, Solver::Varisat) => Backend::Varisat,
+    /// Sets the solver and the techniques. Fails at once if this build lacks the solver.
+    pub(super) fn apply(&self, options: Options) -> Result<Options> {
+        let solver = match (&self.solver_command, self.solver) {
+            (Some(command), _) => Solver::Command(words(command)?),
+            (None, SolverName::Auto) => Solver::Auto,
+            (None, SolverName::Cadical) => Solver::Cadical,
+            (None, SolverName::Varisat) => Solver::Varisat,
         };
-        Ok(Settings { backend, disabled: self.disable.clone(), ..session.settings() })
+        solver.backend()?;
+        Ok(Options { solver, disabled: self.disable.clone(), ..options })
     }
 }
 
@@ -191,11 +100,14 @@ impl Destination {
     }
 }
 
-#[derive(ValueEnum, Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Format {
-    #[default]
-    Text,
-    Json,
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Text, Self::Json]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(if *self == Self::Json { "json" } else { "text" }))
+    }
 }
 
 impl ValueEnum for Semantics {
@@ -222,22 +134,5 @@ impl ValueEnum for Technique {
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
         Self::ALL.iter().find(|entry| entry.0 == *self).map(|&(_, name, help)| PossibleValue::new(name).help(help))
-    }
-}
-
-impl ValueEnum for RdfFormat {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Turtle, Self::NTriples, Self::TriG, Self::NQuads, Self::RdfXml, Self::JsonLd]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(match self {
-            Self::Turtle => PossibleValue::new("turtle").aliases(["ttl", "n3"]),
-            Self::NTriples => PossibleValue::new("ntriples").aliases(["nt", "n-triples"]),
-            Self::TriG => PossibleValue::new("trig"),
-            Self::NQuads => PossibleValue::new("nquads").aliases(["nq", "n-quads"]),
-            Self::RdfXml => PossibleValue::new("rdfxml").aliases(["rdf", "xml", "rdf-xml", "rdf/xml"]),
-            Self::JsonLd => PossibleValue::new("jsonld").aliases(["json-ld", "json"]),
-        })
     }
 }

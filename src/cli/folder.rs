@@ -1,9 +1,9 @@
 //! Writes an instance into a folder. No file is put in place until all are complete.
 
-use super::Status;
-use super::flags::Format;
 use super::output::{self, Output};
-use crate::engine::solve::Semantics;
+use super::status::Status;
+use crate::Format;
+use crate::Semantics;
 use crate::research::reduce::{Content, DATA_FILE, MAP_FILE, Problem, Triples, schema_file};
 use crate::schema::Language;
 use crate::support::error::{Error, ErrorKind, Result, printable};

@@ -1,9 +1,10 @@
 //! `generate`: an instance from a seeded family.
 
-use super::flags::Format;
 use super::folder::{self, Notation};
-use super::{Session, Status};
-use crate::engine::solve::Semantics;
+use super::session::Session;
+use super::status::Status;
+use crate::Format;
+use crate::Semantics;
 use crate::research::generate::formulas::{self, Block};
 use crate::research::generate::{Links, Network, People, Stress, StressKind, graphs};
 use crate::research::reduce::{Colouring, ExistsForall, Lexmax, Problem, Satisfiability};
@@ -168,7 +169,7 @@ struct RandomQbf {
 }
 
 impl Generate {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let folder =
             self.output.as_ref().ok_or_else(|| Error::input("no folder was given").help("add --output DIR"))?;
         let problem = self.family.problem(Rng::new(session.common.seed.unwrap_or(0)))?;

@@ -1,12 +1,12 @@
 //! `inspect`: what kind of schema this is, and whether the semantics differ on a graph.
 
-use super::flags::{Inputs, Search};
-use super::presentation::Presentation;
-use super::{Session, Status};
-use crate::report::inspect::{self, Comparison, Profile};
-use crate::schema::Instance;
-use crate::support::error::{Result, Warning};
-use crate::syntax::load;
+use super::flags::Search;
+use super::inputs::Inputs;
+use super::output::deliver;
+use super::presentation::{Form, Presentation};
+use super::session::Session;
+use super::status::Status;
+use crate::{Options, Result, Warning};
 use clap::Args;
 
 /// Describe a schema's recursion and, with --data, compare the four semantics
@@ -23,29 +23,27 @@ pub(super) struct Inspect {
 }
 
 impl Inspect {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
-        let (settings, output) = (self.search.settings(session)?, self.presentation.open(session)?);
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let options = self.search.apply(Options { brief: !self.presentation.show_all, ..session.options() })?;
+        let output = self.presentation.open(session)?;
         let (schema, mut graph) = if self.inputs.data.is_empty() {
             (self.inputs.schema.load(session)?, None)
         } else {
-            self.inputs.load(session).map(|loaded| (loaded.schema, Some(loaded.graph)))?
+            self.inputs.load(session).map(|(schema, graph)| (schema, Some(graph)))?
         };
-        if graph.take_if(|_| self.presentation.is_picture()).is_some() {
+        if graph.take_if(|_| matches!(self.presentation.format, Form::Dot | Form::Svg)).is_some() {
             session.warn(&[
                 Warning::new("the picture shows the schema alone").help("text and json compare the semantics")
             ])?;
         }
-        let instance = graph.as_ref().map(|graph| Instance::new(&schema, graph, &session.cancel)).transpose()?;
-        let comparison = instance.as_ref().map(|it| Comparison::new(it, &settings, &mut session.stats)).transpose()?;
-        if let Some(graph) = graph.as_ref().filter(|_| comparison.as_ref().is_some_and(|it| it.target_count == 0)) {
-            session.warn(&[load::nothing_targeted(&schema, graph)])?;
-        }
-        let (profile, comparison) = (Profile::new(&schema), comparison.as_ref());
-        self.presentation.write(
-            output,
-            |shown| inspect::text(&profile, comparison, shown),
-            || inspect::json(&profile, comparison),
-            |room| profile.picture(room),
-        )
+        let inspection = schema.inspect(graph.as_ref(), &options)?;
+        session.warn(inspection.warnings())?;
+        let answer = match self.presentation.format {
+            Form::Text => inspection.text(),
+            Form::Json => inspection.json(),
+            Form::Dot => inspection.dot(),
+            Form::Svg => inspection.svg(),
+        };
+        deliver(output, &answer).map(|()| Status::Success)
     }
 }

@@ -1,9 +1,10 @@
 //! `completions` and `man`: both are made from the definitions of the flags.
 
 use super::flags::Destination;
-use super::{Arguments, Session, Status, output};
+use super::output;
+use super::status::Status;
 use crate::support::error::Result;
-use clap::{Args, CommandFactory};
+use clap::Args;
 use std::io::{self, Write};
 
 /// Print a completion script for a shell
@@ -17,9 +18,9 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(&self, _: &mut Session) -> Result<Status> {
+    pub(super) fn run(&self, mut root: clap::Command) -> Result<Status> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "shapesat", &mut script);
+        clap_complete::generate(self.shell, &mut root, "shapesat", &mut script);
         output::write(self.destination.output.as_deref(), |out| Ok(out.write_all(&script)?))?;
         Ok(Status::Success)
     }
@@ -34,14 +35,14 @@ pub(super) struct Man {
 }
 
 impl Man {
-    pub(super) fn run(&self, _: &mut Session) -> Result<Status> {
-        output::write(self.destination.output.as_deref(), |out| Ok(write_page(out)?))?;
+    pub(super) fn run(&self, root: clap::Command) -> Result<Status> {
+        output::write(self.destination.output.as_deref(), |out| Ok(write_page(root, out)?))?;
         Ok(Status::Success)
     }
 }
 
-fn write_page(out: &mut impl Write) -> io::Result<()> {
-    let root = Arguments::command().disable_help_subcommand(true);
+fn write_page(root: clap::Command, out: &mut impl Write) -> io::Result<()> {
+    let root = root.disable_help_subcommand(true);
     let page = clap_mangen::Man::new(root.clone());
     page.render_title(out)?;
     page.render_name_section(out)?;

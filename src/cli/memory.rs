@@ -1,7 +1,7 @@
 //! Makes a failed allocation a resource limit like any other: the answer is unknown, where Rust would abort.
 #![allow(unsafe_code)]
 
-use super::Status;
+use super::status::Status;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,7 +17,17 @@ static EXHAUSTED: AtomicBool = AtomicBool::new(false);
 /// Never touched, and given back when memory runs out, so that the watchdog has some.
 static RESERVE: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 
-pub(super) fn set_reserve_aside() {
+/// More than any stack that is asked for, and more than the system's allocator serves from memory that it already has.
+const PROBE: usize = 40 << 20;
+
+pub(super) fn prepare() {
+    // A stack comes from the system directly, and where it cannot be had, a new thread or a deep
+    // recursion panics. The probe then fails too, which ends the run as any failed allocation does.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(PROBE)));
+        report(panic);
+    }));
     let reserve = Vec::with_capacity(4 << 20);
     if let Ok(mut slot) = RESERVE.lock() {
         *slot = reserve;

@@ -1,12 +1,12 @@
-//! The command line: one file for each command.
+//! The command line: one file for each command. Each parses flags, asks the library, prints, and
+//! chooses an exit status.
 //!
-//! A command is a struct of flags with `run(&self, &mut Session) -> Result<Status>`. It flattens in
+//! A command is a struct of flags with `run(&self, &Session) -> Result<Status>`. It flattens in
 //! the groups of `flags` that it needs, and its help ends with an example.
 
-mod assignment;
 mod bench;
-mod certify;
 mod consequences;
+mod console;
 mod cubes;
 mod dual;
 mod encode;
@@ -15,6 +15,7 @@ mod export;
 mod flags;
 mod folder;
 mod generate;
+mod inputs;
 mod inspect;
 mod manual;
 mod memory;
@@ -25,6 +26,7 @@ mod probe;
 mod progress;
 mod reduce;
 mod session;
+mod status;
 mod translate;
 mod validate;
 mod verify;
@@ -32,15 +34,17 @@ mod watchdog;
 
 pub use memory::Allocator;
 
-use crate::engine::solve::Verdict;
-use crate::support::error::Result;
-use clap::{Parser, Subcommand};
+use crate::Result;
+use clap::{CommandFactory, Parser, Subcommand};
 use session::Session;
+use status::Status;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 /// An exact solver for recursive RDF shape schemas: SHACL, ShEx and .ssl
 #[derive(Parser)]
 #[command(name = "shapesat", version, arg_required_else_help = true, max_term_width = 120, after_help = AFTER_HELP)]
+#[command(help_template = help_template())]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -58,6 +62,15 @@ Exit status:
 
 Example:
   shapesat validate --schema shapes.ttl --data data.ttl";
+
+/// Every command, by its purpose.
+const GROUPS: [(&str, &[&str]); 5] = [
+    ("Check data", &["validate", "explain", "verify"]),
+    ("Study a schema", &["inspect", "models", "consequences"]),
+    ("Convert", &["translate", "dual", "encode", "export"]),
+    ("Run experiments", &["reduce", "generate", "bench", "probe"]),
+    ("Set up a shell", &["completions", "man"]),
+];
 
 #[derive(Subcommand)]
 enum Command {
@@ -80,7 +93,7 @@ enum Command {
 }
 
 impl Command {
-    fn run(&self, session: &mut Session) -> Result<Status> {
+    fn run(&self, session: &Session) -> Result<Status> {
         match self {
             Self::Validate(command) => command.run(session),
             Self::Explain(command) => command.run(session),
@@ -96,48 +109,57 @@ impl Command {
             Self::Export(command) => command.run(session),
             Self::Bench(command) => command.run(session),
             Self::Probe(command) => command.run(session),
-            Self::Completions(command) => command.run(session),
-            Self::Man(command) => command.run(session),
-        }
-    }
-}
-
-/// The exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Success = 0,
-    /// The graph violates the schema, or a certificate was rejected.
-    Failure = 1,
-    Error = 2,
-    Unknown = 3,
-    Vacuous = 4,
-}
-
-impl From<Verdict> for Status {
-    fn from(verdict: Verdict) -> Self {
-        match verdict {
-            Verdict::Conforms => Self::Success,
-            Verdict::Violates => Self::Failure,
-            Verdict::Vacuous => Self::Vacuous,
+            Self::Completions(command) => command.run(Arguments::command()),
+            Self::Man(command) => command.run(Arguments::command()),
         }
     }
 }
 
 /// Runs the command that the process arguments name.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
-    let mut session = Session::start(arguments.common);
-    let result = arguments.command.run(&mut session);
-    ExitCode::from(session.end(result))
+    ExitCode::from(run(std::env::args_os()))
+}
+
+/// Runs the command that these arguments name, the first being the program's name. Returns the exit status.
+/// It takes over the process: it installs signal handlers, and may exit.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let arguments = Arguments::parse_from(arguments);
+    let session = Session::start(arguments.common);
+    let result = arguments.command.run(&session);
+    session.end(result)
+}
+
+/// The usual help, with the commands in their groups.
+fn help_template() -> String {
+    let commands = Command::augment_subcommands(clap::Command::new("shapesat"));
+    let (header, literal) = (commands.get_styles().get_header(), commands.get_styles().get_literal());
+    let mut template = String::from("{about}\n\n{usage-heading} {usage}\n");
+    for (purpose, names) in GROUPS {
+        template += &format!("\n{header}{purpose}:{header:#}\n");
+        for name in names {
+            let about = commands.find_subcommand(name).and_then(clap::Command::get_about).cloned().unwrap_or_default();
+            template += &format!("  {literal}{name:<14}{literal:#}{about}\n");
+        }
+    }
+    template + &format!("\n{header}Common options:{header:#}\n{{options}}{{after-help}}")
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use clap::CommandFactory;
 
     #[test]
     fn the_flags_are_consistent() {
         Arguments::command().debug_assert();
+    }
+
+    #[test]
+    fn each_command_is_in_one_group() {
+        let root = Arguments::command();
+        let mut commands = Vec::from_iter(root.get_subcommands().map(clap::Command::get_name));
+        let mut grouped = GROUPS.map(|(_, names)| names).concat();
+        commands.sort_unstable();
+        grouped.sort_unstable();
+        assert_eq!(commands, grouped);
     }
 }

@@ -1,15 +1,13 @@
 //! `models`: every correct assignment, a line each, as they are found.
 
-use super::assignment::AssignmentWriter;
-use super::flags::{Destination, Format, Inputs, Search};
+use super::flags::{Destination, Search};
+use super::inputs::Inputs;
 use super::output::Output;
-use super::{Session, Status};
-use crate::engine::solve::{self, Semantics, Settings, Stats};
-use crate::schema::{Instance, Pair};
-use crate::support::error::{Result, Warning};
+use super::session::Session;
+use super::status::Status;
+use crate::{Format, Options, Result, Semantics, Warning};
 use clap::Args;
-use std::io::Write;
-use std::ops::ControlFlow;
+use std::io::{self, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -45,65 +43,53 @@ pub(super) struct Models {
 const FLUSH_INTERVAL: Duration = Duration::from_millis(25);
 
 impl Models {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
         if let Some(fixpoint @ (Semantics::Lfp | Semantics::Gfp)) = self.semantics {
             let advice = format!("for the {fixpoint} assignment alone, use: consequences --semantics {fixpoint}");
             session
                 .warn(&[Warning::new("models lists every correct assignment, whatever the semantics").help(advice)])?;
         }
-        let settings = self.search.settings(session)?;
+        let options =
+            self.search.apply(Options { conforming: self.conforming, limit: self.limit, ..session.options() })?;
         let mut output = self.destination.open()?;
-        let loaded = self.inputs.load(session)?;
-        let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
+        let (schema, graph) = self.inputs.load(session)?;
         if self.count {
-            writeln!(
-                output,
-                "{}",
-                solve::count(&instance, self.conforming, self.limit, &settings, &mut session.stats)?
-            )?;
-        } else if self.limit != Some(0) {
-            with_prompt_lines(&mut output, |emit| self.list(&instance, &settings, &mut session.stats, emit))?;
+            writeln!(output, "{}", schema.count(&graph, &options)?)?;
+        } else {
+            with_prompt_lines(&mut output, |lines| schema.write_models(&graph, &options, self.format, lines))?;
         }
         output.finish()?;
         Ok(Status::Success)
     }
+}
 
-    fn list(&self, instance: &Instance<'_>, settings: &Settings, stats: &mut Stats, emit: Emit<'_>) -> Result<()> {
-        let writer = AssignmentWriter::new(instance);
-        let (mut line, mut listed) = (Vec::new(), 0);
-        solve::models(instance, self.conforming, settings, stats, &mut |pairs: &[Pair]| {
-            line.clear();
-            listed += 1;
-            if self.format == Format::Json {
-                line.extend(b"{\"assignment\": ");
-                writer.json(pairs, &mut line)?;
-                line.push(b'}');
-            } else {
-                write!(line, "model {listed}: ")?;
-                writer.text(pairs, "; ", &mut line)?;
-            }
-            line.push(b'\n');
-            emit(&line)?;
-            Ok(if Some(listed) == self.limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-        })
+/// An output that a second thread can flush between two writes.
+#[derive(Clone, Copy)]
+struct Lines<'a, 'o>(&'a Mutex<&'o mut Output>);
+
+impl Write for Lines<'_, '_> {
+    fn write(&mut self, lines: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).write_all(lines).map(|()| lines.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).flush()
     }
 }
 
-type Emit<'a> = &'a dyn Fn(&[u8]) -> Result<()>;
-
-/// Lets `work` emit whole lines. They are buffered while they come fast, and none waits on a long search.
-fn with_prompt_lines(output: &mut Output, work: impl FnOnce(Emit<'_>) -> Result<()>) -> Result<()> {
+/// Lets `work` write whole lines. They are buffered while they come fast, and none waits on a long search.
+fn with_prompt_lines(output: &mut Output, work: impl FnOnce(Lines<'_, '_>) -> Result<()>) -> Result<()> {
     let output = Mutex::new(output);
-    let lock = || output.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut lines = Lines(&output);
     let (working, done) = mpsc::channel::<()>();
     let result = std::thread::scope(|scope| {
         scope.spawn(move || {
             // A failed flush keeps its bytes, so the error comes again where it can be returned.
-            while done.recv_timeout(FLUSH_INTERVAL) == Err(RecvTimeoutError::Timeout) && lock().flush().is_ok() {}
+            while done.recv_timeout(FLUSH_INTERVAL) == Err(RecvTimeoutError::Timeout) && lines.flush().is_ok() {}
         });
         let _working = working;
-        work(&|line| Ok(lock().write_all(line)?))
+        work(lines)
     });
-    let flushed = lock().flush();
+    let flushed = lines.flush();
     result.and(flushed.map_err(Into::into))
 }

@@ -1,16 +1,13 @@
 //! Where results go. A file is written beside its destination and renamed over it when complete,
 //! so it is replaced whole or not at all.
 
+use crate::support::draft;
 use crate::support::error::{Error, ErrorKind, Result};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 use tempfile::TempPath;
-
-/// The temporary files that were ever made, for an exit that runs no destructors.
-static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 static STREAM_STARTED: AtomicBool = AtomicBool::new(false);
 
@@ -19,27 +16,10 @@ pub(super) fn stream_started() -> bool {
     STREAM_STARTED.load(Ordering::SeqCst)
 }
 
-/// Removes the unfinished files and ends the process, before any other can be made or finished.
-pub(super) fn discard_drafts_and_exit(status: u8) -> ! {
-    let drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
-    for draft in drafts.iter() {
-        let _ = fs::remove_file(draft).or_else(|_| fs::remove_dir_all(draft));
-    }
-    std::process::exit(status.into())
-}
-
-/// A temporary folder, which goes when it is dropped or the run is cut short.
-pub(super) fn draft_folder(within: &Path) -> io::Result<tempfile::TempDir> {
-    let mut drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
-    let folder = tempfile::Builder::new().prefix(".shapesat-").tempdir_in(within)?;
-    drafts.push(folder.path().to_owned());
-    Ok(folder)
-}
-
-/// A [`draft_folder`] for files that are never kept.
+/// A folder for files that are never kept.
 pub(super) fn scratch_folder() -> Result<tempfile::TempDir> {
     let within = std::env::temp_dir();
-    draft_folder(&within).map_err(|error| cannot_write(&within, &error))
+    draft::folder(&within).map_err(|error| cannot_write(&within, &error))
 }
 
 /// The system's own message would name the temporary file.
@@ -54,13 +34,7 @@ pub(super) fn cannot_write(path: &Path, error: &io::Error) -> Error {
 /// Puts several files in place. None is unless all are complete, and no limit or signal comes between them.
 pub(super) fn finish_together(mut outputs: Vec<Output>) -> Result<()> {
     outputs.iter_mut().try_for_each(Output::flush)?;
-    without_exit(|| outputs.into_iter().try_for_each(Output::finish))
-}
-
-/// Runs a short action that neither the time limit nor Ctrl-C may cut in two.
-pub(super) fn without_exit<T>(action: impl FnOnce() -> T) -> T {
-    let _drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
-    action()
+    draft::without_exit(|| outputs.into_iter().try_for_each(Output::finish))
 }
 
 /// A buffered writer. Dropped without [`Output::finish`], it leaves an existing file as it was.
@@ -104,12 +78,7 @@ impl Output {
             return Err(io::ErrorKind::PermissionDenied.into());
         }
         let destination = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        let mut drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
-        let (file, draft) = tempfile::Builder::new()
-            .prefix(".shapesat-")
-            .make_in(destination.parent().unwrap_or(&destination), |draft| File::create_new(draft))?
-            .into_parts();
-        drafts.push(draft.to_path_buf());
+        let (file, draft) = draft::file(destination.parent().unwrap_or(&destination))?;
         if let Some(metadata) = existing {
             file.set_permissions(metadata.permissions())?;
         }
@@ -180,4 +149,9 @@ pub(super) fn write(path: Option<&Path>, content: impl FnOnce(&mut Output) -> Re
 /// A reader that went away is no failure, and must not hide a verdict's exit status.
 pub(super) fn tolerate_closed_pipe(written: Result<()>) -> Result<()> {
     written.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+}
+
+/// Writes a whole answer that is already made. The exit status stands even if nobody reads it.
+pub(super) fn deliver(mut output: Output, answer: &str) -> Result<()> {
+    tolerate_closed_pipe(output.write_all(answer.as_bytes()).map_err(Error::from).and_then(|()| output.finish()))
 }

@@ -2,23 +2,16 @@
 
 use super::flags::Destination;
 use super::output::Output;
+use super::session::Session;
 use super::watchdog::Unknown;
-use super::{Session, Status};
-use crate::report::picture::Picture;
-use crate::support::error::Result;
+use crate::Result;
 use clap::{Args, ValueEnum};
-use std::io::Write;
-
-const LISTED: usize = 20;
-const DRAWN: usize = 60;
-/// The layout takes time and memory quadratic in the nodes.
-const MAX_LAID_OUT: usize = 1000;
 
 #[derive(Args)]
 pub(super) struct Presentation {
     /// The form of the answer
     #[arg(long, default_value = "text", ignore_case = true)]
-    format: Form,
+    pub(super) format: Form,
     #[command(flatten)]
     destination: Destination,
     /// Do not cut long lists and pictures short
@@ -27,7 +20,7 @@ pub(super) struct Presentation {
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
-enum Form {
+pub(super) enum Form {
     Text,
     Json,
     /// A picture, for Graphviz to lay out
@@ -37,34 +30,11 @@ enum Form {
 }
 
 impl Presentation {
-    pub(super) fn is_picture(&self) -> bool {
-        matches!(self.format, Form::Dot | Form::Svg)
-    }
-
     pub(super) fn open(&self, session: &Session) -> Result<Output> {
         if self.format == Form::Json {
             let render = |reason: &str| format!("{}\n", serde_json::json!({"verdict": "unknown", "reason": reason}));
             session.if_unknown(Unknown { path: self.destination.output.clone(), render: Box::new(render) });
         }
         self.destination.open()
-    }
-
-    /// `text` is given the most entries of a list, and `picture` the most nodes.
-    pub(super) fn write(
-        &self,
-        mut output: Output,
-        text: impl FnOnce(usize) -> String,
-        json: impl FnOnce() -> serde_json::Value,
-        picture: impl FnOnce(usize) -> Picture,
-    ) -> Result<Status> {
-        let limit = |usual, most| if self.show_all { most } else { usual };
-        let answer = match self.format {
-            Form::Text => text(limit(LISTED, usize::MAX)),
-            Form::Json => format!("{}\n", json()),
-            Form::Dot => picture(limit(DRAWN, usize::MAX)).dot(),
-            Form::Svg => picture(limit(DRAWN, MAX_LAID_OUT)).svg(),
-        };
-        output.write_all(answer.as_bytes())?;
-        output.finish().map(|()| Status::Success)
     }
 }

@@ -1,19 +1,17 @@
 //! `probe`: the paper's 13 tests, run on any validator and under the four semantics.
 
-use super::flags::{Destination, Format, require_distinct, seconds};
+use super::flags::{Destination, require_distinct, seconds};
 use super::folder::{self, Notation};
-use super::output::{scratch_folder, tolerate_closed_pipe};
-use super::{Session, Status};
-use crate::engine::solve::{self, Semantics};
+use super::output::{deliver, scratch_folder};
+use super::session::Session;
+use super::status::Status;
 use crate::research::probe::{CASES, Case, Column, Reply, Study};
 use crate::research::reading::Reading;
-use crate::schema::{Instance, Language, Strata};
 use crate::support::error::{Error, Result};
 use crate::support::process::{self, Limits, Template};
-use crate::syntax::load;
+use crate::{ErrorKind, Format, Inputs, Language, Options, Semantics};
 use clap::{Args, ValueHint};
 use indicatif::{ProgressBar, ProgressIterator};
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -58,11 +56,11 @@ Example:
   shapesat probe --command 'pyshacl --shacl {shacl} {data}'";
 
 impl Probe {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let templates =
             self.command.iter().map(|text| Template::parse(text, &PLACEHOLDERS)).collect::<Result<Vec<_>>>()?;
         require_distinct(templates.iter().map(|template| template.name.as_str()))?;
-        let mut output = self.destination.open()?;
+        let output = self.destination.open()?;
         let scratch = scratch_folder()?;
         if let Some(keep) = &self.keep {
             CASES
@@ -79,7 +77,7 @@ impl Probe {
         let semantics = [Semantics::Gfp, Semantics::Lfp, Semantics::Brave, Semantics::Cautious].into_iter().map(own);
         let study = Study { validators, semantics: semantics.collect::<Result<_>>()? };
         let text = if self.format == Format::Json { format!("{}\n", study.json()) } else { study.text() };
-        tolerate_closed_pipe(output.write_all(text.as_bytes()).map_err(Error::from).and_then(|()| output.finish()))?;
+        deliver(output, &text)?;
         Ok(Status::Success)
     }
 
@@ -108,11 +106,12 @@ impl Probe {
 }
 
 /// The engine's own answer to a test.
-fn prescribed(case: &Case, semantics: Semantics, scratch: &Path, session: &mut Session) -> Result<Reply> {
-    let loaded = load::load(&folder::write(&scratch.join(case.name), case, Language::Ssl, None)?)?;
-    if semantics.is_fixpoint() && !Strata::new(&loaded.schema).is_stratified() {
-        return Ok(Reply::Undefined);
+fn prescribed(case: &Case, semantics: Semantics, scratch: &Path, session: &Session) -> Result<Reply> {
+    let (schema, graph) =
+        Inputs::from_request(folder::write(&scratch.join(case.name), case, Language::Ssl, None)?).load()?;
+    match schema.verdict(&graph, &Options { semantics: Some(semantics), ..session.options() }) {
+        // The one refusal that a test can meet: a fixpoint of a catalogue that is not stratified.
+        Err(error) if error.kind() == ErrorKind::Refused => Ok(Reply::Undefined),
+        verdict => verdict.map(Reply::Verdict),
     }
-    let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
-    solve::verdict(&instance, semantics, &session.settings(), &mut session.stats).map(Reply::Verdict)
 }

@@ -1,15 +1,16 @@
 //! `reduce`: a classic hard problem as a graph and a schema, and a witness as its solution.
 
-use super::flags::{Format, Search};
+use super::flags::Search;
 use super::folder::{self, Notation};
+use super::output;
+use super::session::Session;
+use super::status::Status;
 use super::watchdog::Unknown;
-use super::{Session, Status, output};
-use crate::engine::solve::{self, Semantics, Verdict};
 use crate::research::reduce::{Assignment, Colouring, ExistsForall, Lexmax, Reduction, Satisfiability, Solution};
-use crate::schema::Instance;
 use crate::support::error::{Error, Result, Warning};
-use crate::syntax::load::{self, Request};
+use crate::syntax::load::Request;
 use crate::syntax::{dimacs, text};
+use crate::{Format, Inputs, Options, Semantics, Verdict};
 use clap::{Args, Subcommand, ValueHint};
 use serde_json::json;
 use std::collections::BTreeMap;
@@ -72,7 +73,7 @@ struct Task {
 }
 
 impl Reduce {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let mut warnings = Vec::new();
         let (task, reduction) = self.source.read(&mut warnings)?;
         session.warn(&warnings)?;
@@ -101,7 +102,7 @@ impl SourceProblem {
 }
 
 impl Task {
-    fn write(&self, reduction: &dyn Reduction, folder: &Path, session: &mut Session) -> Result<Status> {
+    fn write(&self, reduction: &dyn Reduction, folder: &Path, session: &Session) -> Result<Status> {
         let request = folder::write(folder, reduction, self.to.into(), None)?;
         if self.solve {
             return self.decide(reduction, request, session);
@@ -109,23 +110,23 @@ impl Task {
         folder::announce(&request, Semantics::Brave, self.format)
     }
 
-    fn decide(&self, reduction: &dyn Reduction, mut request: Request, session: &mut Session) -> Result<Status> {
+    fn decide(&self, reduction: &dyn Reduction, request: Request, session: &Session) -> Result<Status> {
         if self.format == Format::Json {
             let render = Box::new(|reason: &str| format!("{}\n", json!({"verdict": "unknown", "reason": reason})));
             session.if_unknown(Unknown { path: None, render });
         }
-        let settings = self.search.settings(session)?;
-        request.options.cancel = session.cancel.clone();
-        let loaded = load::load(&request)?;
-        let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
-        let mut outcome = solve::validate(&instance, Semantics::Brave, &settings, &mut session.stats)?;
-        let solution = reduction.solution(&Assignment::of(&instance, &outcome.witness(None)?.assignment()?));
-        if outcome.verdict == Verdict::Conforms && solution.is_none() {
+        let options = self.search.apply(Options { semantics: Some(Semantics::Brave), ..session.options() })?;
+        let (schema, graph) = Inputs::from_request(request).cancel(session.cancel.clone()).load()?;
+        let (verdict, witness) = schema.validate_with(&graph, &options, |it| Ok((it.verdict(), it.witness()?)))?;
+        let mut assignment = Assignment::default();
+        witness.iter().for_each(|pair| assignment.insert(&pair.shape.to_string(), &pair.node.to_string()));
+        let solution = reduction.solution(&assignment);
+        if verdict == Verdict::Conforms && solution.is_none() {
             return Err(Error::refused("the witness does not solve the source problem, which is a bug in shapesat"));
         }
-        let answer = reduction.answer(outcome.verdict == Verdict::Conforms);
-        self.print(json!({"verdict": outcome.verdict.to_string(), "answer": answer}), solution)?;
-        Ok(outcome.verdict.into())
+        let answer = reduction.answer(verdict == Verdict::Conforms);
+        self.print(json!({"verdict": verdict.to_string(), "answer": answer}), solution)?;
+        Ok(verdict.into())
     }
 
     fn read_back(&self, reduction: &dyn Reduction, witness: &Path) -> Result<Status> {

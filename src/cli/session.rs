@@ -1,23 +1,20 @@
-//! One run of a command: its common flags, its statistics, what it says on standard error, and how it ends.
+//! One run of a command: its common flags, its warnings and statistics, and how it ends.
 
+use super::console::{say, say_error, say_warning};
 use super::flags::Common;
+use super::progress;
+use super::status::Status;
 use super::watchdog::{Unknown, Watchdog};
-use super::{Status, progress};
-use crate::engine::solve::{Settings, Stats};
-use crate::support::control::Cancel;
-use crate::support::error::{Error, ErrorKind, Result, Warning};
-use clap::builder::styling::AnsiColor;
-use std::fmt::Display;
-use std::io::Write;
+use crate::{Cancel, ErrorKind, Monitor, Options, Result, Warning};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub(super) struct Session {
     pub(super) common: Common,
     /// Fires at the time limit and on Ctrl-C.
     pub(super) cancel: Cancel,
-    /// Printed at the end under `--stats`.
-    pub(super) stats: Stats,
+    /// Its statistics are printed at the end under `--stats`.
+    pub(super) monitor: Monitor,
     start: Instant,
     watchdog: Arc<Watchdog>,
 }
@@ -30,17 +27,22 @@ impl Session {
             let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(256)).build_global();
         }
         let watchdog = Watchdog::start(common.timeout, cancel.clone());
-        Self { common, cancel, stats: Stats::default(), start: Instant::now(), watchdog }
+        Self { common, cancel, monitor: Monitor::new(), start: Instant::now(), watchdog }
     }
 
-    /// The settings that the common flags give.
-    pub(super) fn settings(&self) -> Settings {
-        let default = Settings::default();
-        let threads = self.common.threads.map_or(default.threads, usize::from);
-        Settings { threads, seed: self.common.seed.unwrap_or(default.seed), cancel: self.cancel.clone(), ..default }
+    /// The options that the common flags give.
+    pub(super) fn options(&self) -> Options {
+        Options {
+            threads: self.common.threads.map(usize::from),
+            seed: self.common.seed.unwrap_or_default(),
+            cancel: self.cancel.clone(),
+            monitor: self.monitor.clone(),
+            ..Options::default()
+        }
     }
 
-    pub(super) fn time_left(&self) -> Option<std::time::Duration> {
+    /// The watchdog ends any run in time. Only a question that can be cut short needs this as its limit.
+    pub(super) fn time_left(&self) -> Option<Duration> {
         self.common.timeout.map(|timeout| timeout.saturating_sub(self.start.elapsed()))
     }
 
@@ -49,12 +51,7 @@ impl Session {
         if let Some(first) = warnings.iter().find(|warning| self.common.strict && !warning.is_note()) {
             return Err(first.clone().into());
         }
-        for warning in warnings {
-            let (label, colour) =
-                if warning.is_note() { ("note", AnsiColor::Cyan) } else { ("warning", AnsiColor::Yellow) };
-            let style = colour.on_default().bold();
-            say(format_args!("{style}{label}:{style:#} {warning}"));
-        }
+        warnings.iter().for_each(say_warning);
         Ok(())
     }
 
@@ -75,6 +72,7 @@ impl Session {
         };
         match error.kind() {
             ErrorKind::BrokenPipe => self.exit_with(Status::Success),
+            ErrorKind::Limit if self.time_left() == Some(Duration::ZERO) => self.watchdog.give_up(None),
             ErrorKind::Limit => self.watchdog.give_up(Some(error.to_string())),
             ErrorKind::Cancelled => self.watchdog.give_up(None),
             // Ctrl-C reaches a child process too, whose failure is then no news.
@@ -93,21 +91,12 @@ impl Session {
     }
 
     fn print_stats(&self) {
-        for (phase, time) in self.stats.phases.iter().copied().chain([("total", self.start.elapsed())]) {
+        let statistics = self.monitor.statistics();
+        for (phase, time) in statistics.phases.into_iter().chain([("total", self.start.elapsed())]) {
             say(format_args!("time {phase:<24} {:>10.3} s", time.as_secs_f64()));
         }
-        for (name, size) in &self.stats.sizes {
+        for (name, size) in statistics.sizes {
             say(format_args!("size {name:<24} {size:>10}"));
         }
     }
-}
-
-/// Writes a line to standard error, in colour only where that is wanted. A failure has nowhere to be told.
-pub(super) fn say(line: impl Display) {
-    progress::aside(|| drop(anstream::stderr().write_all(format!("{line}\n").as_bytes())));
-}
-
-pub(super) fn say_error(error: &Error) {
-    let style = AnsiColor::Red.on_default().bold();
-    say(format_args!("{style}error:{style:#} {error}"));
 }

@@ -1,12 +1,11 @@
 //! `translate`: a schema in another language, with the same verdict on every graph.
 
-use super::flags::{Destination, Format, SchemaInput};
+use super::flags::Destination;
+use super::inputs::SchemaInput;
 use super::output::{Output, finish_together};
-use super::{Session, Status};
-use crate::engine::solve::Semantics;
-use crate::schema::{Language, Schema, Strata};
-use crate::support::error::{Error, Result, Warning};
-use crate::transform::{self, Translation};
+use super::session::Session;
+use super::status::Status;
+use crate::{Error, Format, Language, Result, Semantics, Translation, Warning};
 use clap::{Args, ValueEnum, ValueHint};
 use serde_json::json;
 use std::io::Write;
@@ -49,7 +48,7 @@ enum Goal {
 }
 
 impl Translate {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let absolute = |path: &Option<PathBuf>| {
             path.as_ref().and_then(|path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok())
         };
@@ -64,9 +63,8 @@ impl Translate {
             Goal::Shacl => Language::Shacl,
             Goal::Ssl => Language::Ssl,
         };
-        let semantics = self.semantics.unwrap_or_else(|| self.assumed_semantics(&source));
-        let translation = transform::translate(&source, language, semantics)?;
-        session.warn(&self.warnings(&source, semantics, &translation))?;
+        let translation = source.translate(language, self.semantics)?;
+        session.warn(&self.warnings(&translation))?;
         self.write(&translation, &mut output)?;
         if let Some(map_output) = &mut map_output {
             map_output.write_all(translation.map.as_bytes())?;
@@ -94,24 +92,8 @@ impl Translate {
         Ok(())
     }
 
-    fn assumed_semantics(&self, source: &Schema) -> Semantics {
-        match (source.language, self.to) {
-            (_, Goal::Ssl) => Semantics::default_for(source),
-            (Language::Shacl, _) | (Language::Ssl, Goal::Shex) => Semantics::Lfp,
-            (Language::Shex, _) | (Language::Ssl, Goal::Shacl) => Semantics::Gfp,
-        }
-    }
-
-    fn warnings(&self, source: &Schema, semantics: Semantics, translation: &Translation) -> Vec<Warning> {
+    fn warnings(&self, translation: &Translation) -> Vec<Warning> {
         let mut warnings = translation.warnings.clone();
-        let is_guess = self.semantics.is_none() && source.language == Language::Ssl && self.to != Goal::Ssl;
-        if is_guess && Strata::new(source).strata.iter().any(|stratum| stratum.recursive) {
-            let cause = format!(
-                "the source is recursive, and was read under {semantics}; the output is for {}",
-                translation.semantics
-            );
-            warnings.push(Warning::new(cause).help("say which fixpoint the source means with --semantics"));
-        }
         if self.strands_targets(translation) {
             let cause = "a ShEx schema has no targets, so they are only in a comment at its end";
             warnings.push(Warning::new(cause).help("write them to a shape map with --output-map"));

@@ -1,19 +1,15 @@
 //! `validate`: whether a graph conforms, and where it does not.
 
-use super::certify::Draft;
-use super::flags::{Destination, Inputs, Search, SemanticsChoice};
+use super::flags::{Destination, Search, SemanticsChoice};
+use super::inputs::Inputs;
 use super::output::tolerate_closed_pipe;
+use super::session::Session;
+use super::status::Status;
 use super::watchdog::Unknown;
-use super::{Session, Status};
-use crate::engine::solve::{self, Outcome, Semantics};
-use crate::report::validation::{self as report, Allowance};
-use crate::schema::Instance;
-use crate::support::error::Result;
-use crate::syntax::load;
+use crate::api::check_certificate_folder;
+use crate::{Allowance, Options, ReportFormat, Result, Semantics};
+use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
-use std::time::Instant;
-
-const SHOWN: usize = 20;
 
 /// Decide whether a graph conforms to a schema
 #[derive(Args)]
@@ -47,72 +43,55 @@ pub(super) struct Validate {
     search: Search,
 }
 
-#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
-enum ReportFormat {
-    Text,
-    Json,
-    /// A SHACL validation report
-    Turtle,
-    /// A ShEx result shape map
-    Shapemap,
+impl ValueEnum for ReportFormat {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Text, Self::Json, Self::Turtle, Self::ShapeMap]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Text => PossibleValue::new("text"),
+            Self::Json => PossibleValue::new("json"),
+            Self::Turtle => PossibleValue::new("turtle").help("A SHACL validation report"),
+            Self::ShapeMap => PossibleValue::new("shapemap").help("A ShEx result shape map"),
+        })
+    }
 }
 
 impl Validate {
-    pub(super) fn run(&self, session: &mut Session) -> Result<Status> {
-        let settings = self.search.settings(session)?;
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let options = self.search.apply(self.options(session))?;
         let output = if self.quiet { None } else { Some(self.destination.open()?) };
-        let draft = self.certificate.as_deref().map(Draft::open).transpose()?;
-        self.prepare_for_unknown(session, self.semantics.semantics);
-        let loaded = self.inputs.load(session)?;
-        let semantics = self.semantics.for_schema(&loaded.schema);
-        self.prepare_for_unknown(session, Some(semantics));
-        let instance = Instance::new(&loaded.schema, &loaded.graph, &session.cancel)?;
-        if output.is_none() && draft.is_none() {
-            if session.common.strict && !solve::has_targets(&instance, &settings)? {
-                return Err(load::nothing_targeted(&loaded.schema, &loaded.graph).into());
+        self.certificate.as_deref().map_or(Ok(()), check_certificate_folder)?;
+        self.prepare_for_unknown(session, options.semantics);
+        let (schema, graph) = self.inputs.load(session)?;
+        self.prepare_for_unknown(session, Some(schema.semantics(&options)));
+        if output.is_none() && self.certificate.is_none() {
+            if session.common.strict {
+                let warnings = schema.warnings_on(&graph, &options)?;
+                session.warn(&Vec::from_iter(warnings.into_iter().filter(|warning| !warning.is_note())))?;
             }
-            return Ok(report::verdict(&instance, self.allowance(), semantics, &settings, &mut session.stats)?.into());
+            return Ok(schema.verdict(&graph, &options)?.into());
         }
-        let options = self.report_options(semantics, session);
-        let mut stats = std::mem::take(&mut session.stats);
-        let write = |instance: &Instance<'_>, outcome: &mut Outcome<'_>| {
-            if outcome.targets.is_empty() {
-                session.warn(&[load::nothing_targeted(instance.schema, instance.domain.graph)])?;
-            }
-            let start = Instant::now();
-            draft.map_or(Ok(()), |draft| draft.finish(instance, semantics, outcome, &settings))?;
+        schema.validate_with(&graph, &options, |validation| {
+            session.warn(&validation.warnings())?;
+            self.certificate.iter().try_for_each(|folder| validation.certify(folder))?;
             if let Some(mut output) = output {
-                let written = report::write(&options, instance, outcome, &mut output);
+                let written = validation.write(self.format, &mut output);
                 tolerate_closed_pipe(written.and_then(|()| output.finish()))?;
             }
-            Ok((outcome.verdict, start))
-        };
-        let reported = report::validate(&instance, options.allowance, semantics, &settings, &mut stats, write);
-        session.stats = stats;
-        let (verdict, start) = reported?;
-        session.stats.phase("report", start);
-        Ok(verdict.into())
+            Ok(validation.verdict().into())
+        })
     }
 
-    fn allowance(&self) -> Allowance {
-        match (self.allow_warnings, self.allow_infos) {
+    fn options(&self, session: &Session) -> Options {
+        let allow = match (self.allow_warnings, self.allow_infos) {
             (true, _) => Allowance::Warnings,
             (false, true) => Allowance::Infos,
             (false, false) => Allowance::Nothing,
-        }
-    }
-
-    fn report_options(&self, semantics: Semantics, session: &Session) -> report::Options {
-        let format = match self.format {
-            ReportFormat::Text => report::Format::Text,
-            ReportFormat::Json => report::Format::Json,
-            ReportFormat::Turtle => report::Format::Turtle,
-            ReportFormat::Shapemap => report::Format::ShapeMap,
         };
-        let shown = if self.show_all { usize::MAX } else { SHOWN };
-        report::Options { format, semantics, allowance: self.allowance(), shown, cancel: session.cancel.clone() }
+        Options { semantics: self.semantics.semantics, allow, brief: !self.show_all, ..session.options() }
     }
-
     /// The default semantics is not known until the schema has been read.
     fn prepare_for_unknown(&self, session: &Session, semantics: Option<Semantics>) {
         if self.quiet {
@@ -127,7 +106,7 @@ impl Validate {
             (ReportFormat::Text, Some(semantics)) => format!("unknown under {semantics} semantics\n"),
             (ReportFormat::Text, None) => "unknown\n".to_owned(),
             // Neither form can say "unknown", and a report without results would read as conformance.
-            (ReportFormat::Turtle | ReportFormat::Shapemap, _) => "# verdict: unknown\n".to_owned(),
+            (ReportFormat::Turtle | ReportFormat::ShapeMap, _) => "# verdict: unknown\n".to_owned(),
         };
         session.if_unknown(Unknown { path: self.destination.output.clone(), render: Box::new(render) });
     }

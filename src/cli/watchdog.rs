@@ -1,9 +1,12 @@
 //! Ends a run at its time limit, on a signal, or out of memory. The work is first asked to stop, so that
 //! it can end its child processes; if it does not within a moment, the process exits from under it.
 
-use super::session::{say, say_error};
-use super::{Status, memory, output, progress};
-use crate::support::control::Cancel;
+use super::console::{say, say_error};
+use super::status::Status;
+use super::{memory, output, progress};
+use crate::Cancel;
+use crate::api::time_limit_reached;
+use crate::support::draft;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -31,7 +34,7 @@ pub(super) struct Watchdog {
 impl Watchdog {
     pub(super) fn start(timeout: Option<Duration>, cancel: Cancel) -> Arc<Self> {
         let watchdog = Arc::new(Self { timeout, signal: Arc::default(), unknown: Mutex::default() });
-        memory::set_reserve_aside();
+        memory::prepare();
         for signal in [SIGINT, SIGTERM].into_iter().chain(hang_up()) {
             // Without a handler the signal still ends the process.
             let _ = signal_hook::flag::register_usize(signal, Arc::clone(&watchdog.signal), signal as usize);
@@ -67,18 +70,17 @@ impl Watchdog {
         progress::finish();
         if let Some(signal) = self.signal() {
             say("interrupted");
-            output::discard_drafts_and_exit(128 + signal);
+            draft::discard_and_exit(128 + signal);
         }
-        let seconds = self.timeout.unwrap_or_default().as_secs_f64();
         let limit = limit.or_else(|| memory::is_exhausted().then(|| "the memory ran out".to_owned()));
-        let reason = limit.unwrap_or_else(|| format!("the time limit of {seconds} s was reached"));
+        let reason = limit.unwrap_or_else(|| time_limit_reached(self.timeout.unwrap_or_default()).to_string());
         say(format_args!("unknown: {reason}"));
         if let Some(Unknown { path, render }) = unknown.as_ref().filter(|_| !output::stream_started()) {
             let text = render(&reason);
             let written = output::write(path.as_deref(), |out| Ok(std::io::Write::write_all(out, text.as_bytes())?));
             output::tolerate_closed_pipe(written).unwrap_or_else(|error| say_error(&error));
         }
-        output::discard_drafts_and_exit(Status::Unknown as u8)
+        draft::discard_and_exit(Status::Unknown as u8)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Answers for people and programs.
 
+pub(crate) mod assignment;
+pub(crate) mod dimacs;
 pub(crate) mod explain;
 pub(crate) mod inspect;
 pub(crate) mod picture;

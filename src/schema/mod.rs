@@ -4,6 +4,7 @@
 //! it, so they have smaller ids and may be shared; only [`Shape::Ref`] closes a cycle.
 
 mod instance;
+mod lookup;
 mod name;
 pub(crate) mod outline;
 mod path_text;
@@ -35,10 +36,14 @@ id_type!(TripleExprId);
 
 /// The language in which a schema was written. It picks defaults and report styles, never answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Language {
+#[non_exhaustive]
+pub enum Language {
+    /// The paper's notation as text.
     #[default]
     Ssl,
+    /// SHACL, in any RDF format.
     Shacl,
+    /// ShEx, as ShExC or ShExJ.
     Shex,
 }
 

@@ -35,11 +35,17 @@ pub(crate) struct Outline {
     pub(crate) nests_itself: bool,
 }
 
+/// How grave a [`ValidationResult`](crate::ValidationResult) is.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Severity {
+#[non_exhaustive]
+pub enum Severity {
+    /// `sh:Info`.
     Info,
+    /// `sh:Warning`.
     Warning,
+    /// `sh:Violation`, and every failure in ShEx and `.ssl`.
     Violation,
+    /// One that the schema's author made up.
     Other(NamedNode),
 }
 
@@ -105,7 +111,8 @@ impl Severity {
         standard.unwrap_or(Self::Other(iri))
     }
 
-    pub(crate) fn iri(&self) -> &str {
+    /// Its IRI.
+    pub fn iri(&self) -> &str {
         match self {
             Self::Info => "http://www.w3.org/ns/shacl#Info",
             Self::Warning => "http://www.w3.org/ns/shacl#Warning",

@@ -1,6 +1,7 @@
 //! What knows nothing of RDF or clauses.
 
 pub(crate) mod control;
+pub(crate) mod draft;
 pub(crate) mod error;
 pub(crate) mod process;
 pub(crate) mod rng;

@@ -35,14 +35,27 @@ use crate::syntax::ssl;
 use catalogue::Catalogue;
 
 /// A schema as text, which under [`Self::semantics`] gives the verdicts of its source.
-#[derive(Debug)]
-pub(crate) struct Translation {
-    pub(crate) schema: String,
+///
+/// ```
+/// use shapesat::{Language, Schema, Semantics};
+///
+/// let schema = Schema::from_file("examples/suppliers/shapes.ttl")?;
+/// let translation = schema.translate(Language::Shex, Some(Semantics::Lfp))?;
+/// assert_eq!(translation.semantics, Semantics::Gfp);
+/// assert_eq!(Schema::from_text("shapes.shex", translation.schema)?.language(), Language::Shex);
+/// # Ok::<(), shapesat::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Translation {
+    /// The text of the schema.
+    pub schema: String,
     /// The targets of a ShEx schema, as a shape map. Empty for the other languages.
-    pub(crate) map: String,
-    pub(crate) semantics: Semantics,
-    /// Where the promise has a limit. The schema's header says the same.
-    pub(crate) warnings: Vec<Warning>,
+    pub map: String,
+    /// The semantics under which to read it.
+    pub semantics: Semantics,
+    /// Where the promise has a limit.
+    pub warnings: Vec<Warning>,
 }
 
 /// Writes a schema, read under `semantics`, in another language.

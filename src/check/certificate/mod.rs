@@ -2,11 +2,13 @@
 //!
 //! The claim alone fixes which evidence is needed. `SHA256SUMS` tells of damage, but no verdict rests on it.
 
+mod draft;
 mod make;
 #[cfg(test)]
 mod tests;
 mod verify;
 
+pub(crate) use draft::Draft;
 pub(crate) use make::make;
 pub(crate) use verify::{Judgement, verify};
 

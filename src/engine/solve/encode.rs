@@ -14,11 +14,15 @@ use foldhash::HashMap;
 /// The most steps that go into the exact circuit of one neighbourhood match.
 const MAX_MATCH_STEPS: usize = 200_000;
 
-/// What the models of a formula stand for.
+/// What the models of a formula stand for. [`Encoding`](crate::Encoding) has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Query {
+#[non_exhaustive]
+pub enum Query {
+    /// Projected on the atoms, the models are the correct assignments.
     Models,
+    /// There is a model exactly when the graph conforms under `brave`.
     Brave,
+    /// There is a model exactly when some correct assignment fails a target.
     Cautious,
 }
 

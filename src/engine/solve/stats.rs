@@ -22,6 +22,11 @@ impl Stats {
         add(&mut self.phases, name, start.elapsed());
     }
 
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        other.phases.iter().for_each(|&(name, time)| add(&mut self.phases, name, time));
+        other.sizes.iter().for_each(|&(name, size)| add(&mut self.sizes, name, size));
+    }
+
     pub(crate) fn size(&mut self, name: &'static str, size: usize) {
         add(&mut self.sizes, name, size as u64);
     }

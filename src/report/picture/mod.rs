@@ -126,6 +126,28 @@ fn colour(entry: usize) -> String {
     PALETTE.get(entry).map_or_else(mixed, |&colour| colour.to_owned())
 }
 
+/// What a picture is written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Medium {
+    Dot,
+    Svg,
+}
+
+impl Medium {
+    /// The most nodes to draw. Our own layout takes time and memory quadratic in them.
+    pub(crate) fn room(self, brief: bool) -> usize {
+        match self {
+            _ if brief => 60,
+            Self::Dot => usize::MAX,
+            Self::Svg => 1000,
+        }
+    }
+
+    pub(crate) fn render(self, picture: &Picture) -> String {
+        if self == Self::Dot { picture.dot() } else { picture.svg() }
+    }
+}
+
 impl Picture {
     pub(crate) fn new(title: String) -> Self {
         let (captions, legend, nodes, arrows) = Default::default();

@@ -13,12 +13,28 @@ use crate::support::source::Origin;
 use foldhash::HashMap;
 
 /// The severities that do not spoil conformance.
+///
+/// ```
+/// use shapesat::{Allowance, Inputs, Options, Verdict};
+///
+/// let shapes = "PREFIX sh: <http://www.w3.org/ns/shacl#>
+///     <urn:S> sh:targetNode 1 ; sh:nodeKind sh:IRI ; sh:severity sh:Warning .";
+/// let (schema, graph) = Inputs::new().schema_text("shapes.ttl", shapes).load()?;
+/// let mut options = Options::default();
+/// options.allow = Allowance::Warnings;
+/// let report = schema.validate(&graph, &options)?;
+/// assert_eq!((report.verdict, report.violations.len(), report.results.len()), (Verdict::Conforms, 0, 1));
+/// # Ok::<(), shapesat::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Allowance {
+#[non_exhaustive]
+pub enum Allowance {
+    /// Every result counts.
     #[default]
     Nothing,
+    /// `sh:Info`.
     Infos,
-    /// And infos.
+    /// `sh:Warning` and `sh:Info`.
     Warnings,
 }
 

@@ -4,12 +4,15 @@ mod allowance;
 mod findings;
 mod json;
 mod reasons;
+mod results;
 mod shape_map;
 mod text;
 mod turtle;
 
-pub(crate) use allowance::{Allowance, validate, verdict};
+pub use allowance::Allowance;
+pub(crate) use allowance::{validate, verdict};
 pub(crate) use reasons::excerpt;
+pub use results::{PropertyPath, ValidationResult};
 pub(crate) use text::{counted, one_line};
 
 use crate::engine::solve::{Method, Outcome, Semantics, Verdict};
@@ -35,7 +38,6 @@ pub enum Format {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Options {
-    pub(crate) format: Format,
     pub(crate) semantics: Semantics,
     pub(crate) allowance: Allowance,
     /// How many failing nodes of one shape, and how many results of one node, the text form shows.
@@ -49,7 +51,17 @@ impl Options {
     }
 }
 
+/// The failing targets that count against conformance, and the results of all failing targets.
+pub(crate) fn results(
+    options: &Options,
+    instance: &Instance<'_>,
+    outcome: &mut Outcome<'_>,
+) -> Result<(Vec<Pair>, Vec<ValidationResult>)> {
+    results::collect(&mut Report { options, instance, outcome, examiner: Examiner::new(instance, &options.cancel) })
+}
+
 pub(crate) fn write(
+    format: Format,
     options: &Options,
     instance: &Instance<'_>,
     outcome: &mut Outcome<'_>,
@@ -57,7 +69,7 @@ pub(crate) fn write(
 ) -> Result<()> {
     let examiner = Examiner::new(instance, &options.cancel);
     let mut report = Report { options, instance, outcome, examiner };
-    match options.format {
+    match format {
         Format::Text => text::write(&mut report, out),
         Format::Json => json::write(&mut report, out),
         Format::Turtle => turtle::write(&mut report, out),

@@ -16,7 +16,6 @@ pub(crate) use sat::Satisfiability;
 pub(crate) use star::{ExistsForall, Lexmax};
 
 use crate::sat::Lit;
-use crate::schema::{Instance, Pair};
 use foldhash::HashSet;
 
 /// A problem that stands for one outside the world of shapes.
@@ -41,14 +40,6 @@ pub(crate) enum Solution {
 pub(crate) struct Assignment(HashSet<(String, String)>);
 
 impl Assignment {
-    pub(crate) fn of(instance: &Instance<'_>, pairs: &[Pair]) -> Self {
-        let mut assignment = Self::default();
-        for pair in pairs {
-            assignment.insert(&instance.schema[pair.name].name.to_string(), instance.domain.text(pair.node));
-        }
-        assignment
-    }
-
     /// Takes a name and a node as JSON output has them.
     pub(crate) fn insert(&mut self, name: &str, node: &str) {
         let local = |text: &str| {

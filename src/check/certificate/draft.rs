@@ -1,15 +1,15 @@
-//! `validate --certificate`. The files are made and verified in a draft folder, and only then put in place.
+//! A certificate is made and verified in a draft folder, and only then put in place.
 
-use super::output;
-use crate::check::certificate::{self, FILES, Judgement, MANIFEST};
+use super::{FILES, FORMAT, Judgement, MANIFEST, make, verify};
 use crate::engine::solve::{Outcome, Semantics, Settings};
 use crate::schema::Instance;
+use crate::support::draft;
 use crate::support::error::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 use tempfile::TempDir;
 
-pub(super) struct Draft {
+pub(crate) struct Draft {
     folder: TempDir,
     destination: PathBuf,
 }
@@ -20,10 +20,9 @@ fn cannot_write(destination: &Path, error: &io::Error) -> Error {
 
 impl Draft {
     /// Fails at once if the destination cannot be written, or if a file that is not a certificate's would be lost.
-    pub(super) fn open(destination: &Path) -> Result<Self> {
+    pub(crate) fn open(destination: &Path) -> Result<Self> {
         let taken = FILES.iter().map(|name| destination.join(name)).find(|path| path.exists());
-        let is_ours =
-            || fs::read_to_string(destination.join(MANIFEST)).is_ok_and(|it| it.contains(certificate::FORMAT));
+        let is_ours = || fs::read_to_string(destination.join(MANIFEST)).is_ok_and(|it| it.contains(FORMAT));
         if let Some(path) = taken.filter(|_| !is_ours()) {
             return Err(Error::refused(format!("{} exists, and is not part of a certificate", path.display()))
                 .help("name a new or empty folder"));
@@ -31,26 +30,26 @@ impl Draft {
         let open = || {
             let destination = std::path::absolute(destination)?;
             let nearest = destination.ancestors().find(|folder| folder.exists()).unwrap_or(&destination);
-            Ok(Self { folder: output::draft_folder(nearest)?, destination })
+            Ok(Self { folder: draft::folder(nearest)?, destination })
         };
         open().map_err(|error| cannot_write(destination, &error))
     }
 
-    pub(super) fn finish(
+    pub(crate) fn finish(
         self,
         instance: &Instance<'_>,
         semantics: Semantics,
         outcome: &mut Outcome<'_>,
         settings: &Settings,
     ) -> Result<()> {
-        certificate::make(instance, semantics, outcome, settings, self.folder.path())?;
-        match certificate::verify(instance, Some(semantics), self.folder.path(), &settings.cancel)? {
+        make(instance, semantics, outcome, settings, self.folder.path())?;
+        match verify(instance, Some(semantics), self.folder.path(), &settings.cancel)? {
             Judgement::Rejected(reason) => {
                 Err(Error::new(ErrorKind::Io, format!("the new certificate fails its own check: {reason}"))
                     .help("this is a bug in shapesat, and the verdict is not to be relied on"))
             }
             Judgement::Accepted(..) => {
-                output::without_exit(|| self.put_in_place()).map_err(|error| cannot_write(&self.destination, &error))
+                draft::without_exit(|| self.put_in_place()).map_err(|error| cannot_write(&self.destination, &error))
             }
         }
     }

@@ -1,0 +1,163 @@
+//! The correct assignments: each of them, their number, and what they have in common.
+
+use super::job::Job;
+use super::loaded::{Graph, Schema};
+use super::options::Options;
+use crate::engine::solve;
+use crate::report::assignment::AssignmentWriter;
+use crate::schema::{self, Instance, ShapeName};
+use crate::support::error::Result;
+use num_bigint::BigUint;
+use oxrdf::Term;
+use std::fmt;
+use std::io::Write;
+use std::ops::ControlFlow;
+
+pub use crate::report::assignment::Format;
+
+/// A shape name at a node.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Pair {
+    /// The name.
+    pub shape: ShapeName,
+    /// A node of the graph, or a constant of the schema.
+    pub node: Term,
+}
+
+/// The pairs that hold, sorted by the text of the name and then of the node.
+pub type Assignment = Vec<Pair>;
+
+pub(super) fn owned(instance: &Instance<'_>, pairs: &[schema::Pair]) -> Vec<Pair> {
+    let owned = |pair: &schema::Pair| Pair {
+        shape: instance.schema[pair.name].name.clone(),
+        node: instance.domain.view(pair.node).to_term(),
+    };
+    pairs.iter().map(owned).collect()
+}
+
+/// A number of correct assignments, of any size.
+///
+/// ```
+/// use shapesat::{Inputs, Schema};
+///
+/// // At each of 70 loops the name is free to hold or not.
+/// let schema = Schema::from_text("s.ssl", "shape S = exists <urn:p> . S")?;
+/// let loops: String = (0..70).map(|node| format!("<urn:{node}> <urn:p> <urn:{node}> .\n")).collect();
+/// let count = schema.count(&Inputs::new().data_text("loops.nt", loops).load_graph()?, &Default::default())?;
+/// assert_eq!(count.to_u128(), Some(1 << 70));
+/// assert_eq!(count.to_string(), "1180591620717411303424");
+/// # Ok::<(), shapesat::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Count(BigUint);
+
+impl Count {
+    /// The number, if it fits.
+    pub fn to_u128(&self) -> Option<u128> {
+        u128::try_from(&self.0).ok()
+    }
+
+    /// The number in base 256, lowest digit first.
+    pub fn to_le_bytes(&self) -> Vec<u8> {
+        self.0.to_bytes_le()
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl Schema {
+    /// The `lfp` or `gfp` assignment, the union of all correct assignments (`brave`), or their
+    /// intersection (`cautious`). `None` if no correct assignment exists.
+    pub fn consequences(&self, graph: &Graph, options: &Options) -> Result<Option<Assignment>> {
+        self.run(graph, options, |instance, job| {
+            let pairs = solve::consequences(&instance, job.semantics, &job.settings, &mut job.stats)?;
+            Ok(pairs.map(|pairs| owned(&instance, &pairs)))
+        })
+    }
+
+    /// Writes the [`Self::consequences`] as the command would, and says whether a correct assignment exists.
+    pub fn write_consequences(
+        &self,
+        graph: &Graph,
+        options: &Options,
+        format: Format,
+        mut out: impl Write,
+    ) -> Result<bool> {
+        self.run(graph, options, |instance, job| {
+            let pairs = solve::consequences(&instance, job.semantics, &job.settings, &mut job.stats)?;
+            AssignmentWriter::new(&instance, format).consequences(job.semantics, pairs.as_deref(), &mut out)?;
+            Ok(pairs.is_some())
+        })
+    }
+
+    /// Hands each correct assignment to `visit` as it is found, until `visit` breaks.
+    ///
+    /// ```
+    /// use shapesat::{Inputs, Schema};
+    /// use std::ops::ControlFlow;
+    ///
+    /// let schema = Schema::from_text("s.ssl", "shape S = exists <urn:p> . S")?;
+    /// let graph = Inputs::new().data_text("loop.nt", "<urn:a> <urn:p> <urn:a> .").load_graph()?;
+    /// let mut sizes = Vec::new();
+    /// schema.models(&graph, &Default::default(), |assignment| {
+    ///     sizes.push(assignment.len());
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// sizes.sort();
+    /// assert_eq!(sizes, [0, 1]);
+    /// # Ok::<(), shapesat::Error>(())
+    /// ```
+    pub fn models(
+        &self,
+        graph: &Graph,
+        options: &Options,
+        mut visit: impl FnMut(Assignment) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.run(graph, options, |instance, job| {
+            list(&instance, options, job, |pairs| Ok(visit(owned(&instance, pairs))))
+        })
+    }
+
+    /// Writes the [`Self::models`] as the command would. Each call to `out` has only whole lines.
+    pub fn write_models(&self, graph: &Graph, options: &Options, format: Format, mut out: impl Write) -> Result<()> {
+        self.run(graph, options, |instance, job| {
+            let (writer, mut line, mut number) = (AssignmentWriter::new(&instance, format), Vec::new(), 0);
+            list(&instance, options, job, |pairs| {
+                line.clear();
+                number += 1;
+                writer.model(number, pairs, &mut line)?;
+                out.write_all(&line)?;
+                Ok(ControlFlow::Continue(()))
+            })
+        })
+    }
+
+    /// The number of correct assignments, or [`Options::limit`] if there are more.
+    pub fn count(&self, graph: &Graph, options: &Options) -> Result<Count> {
+        self.run(graph, options, |instance, job| {
+            solve::count(&instance, options.conforming, options.limit, &job.settings, &mut job.stats).map(Count)
+        })
+    }
+}
+
+fn list(
+    instance: &Instance<'_>,
+    options: &Options,
+    job: &mut Job,
+    mut visit: impl FnMut(&[schema::Pair]) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    if options.limit == Some(0) {
+        return Ok(());
+    }
+    let mut listed = 0;
+    solve::models(instance, options.conforming, &job.settings, &mut job.stats, &mut |pairs| {
+        listed += 1;
+        let flow = visit(pairs)?;
+        Ok(if Some(listed) == options.limit { ControlFlow::Break(()) } else { flow })
+    })
+}
