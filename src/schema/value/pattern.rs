@@ -1,17 +1,18 @@
 //! Compiled patterns. None can hang: matching takes time linear in the text, except with
-//! back-references, where the number of steps is bounded.
+//! back-references and look-around, where the number of steps is bounded.
 
-use super::xpath::{self, Alphabet};
-use crate::support::error::{Error, Result};
+use super::xpath::{self, Alphabet, Translation, Words};
+use crate::support::error::{Error, Result, Warning};
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
 /// The most memory that one compiled pattern may take.
 const MAX_BYTES: usize = 128 << 20;
-/// The most times that a pattern with back-references may backtrack on one text.
+/// The most times that a pattern may backtrack on one text.
 const MAX_BACKTRACKS: usize = 10_000_000;
 
-/// A regular expression in the syntax of XPath's `fn:matches`. It matches anywhere in a text.
+/// A regular expression in the syntax of XPath's `fn:matches`, with the additions of Java and Python.
+/// It matches anywhere in a text.
 #[derive(Clone, Debug)]
 pub(crate) struct Pattern(Arc<Compiled>);
 
@@ -19,10 +20,17 @@ pub(crate) struct Pattern(Arc<Compiled>);
 struct Compiled {
     source: String,
     flags: String,
+    words: Words,
+    /// The first construct that XPath lacks, in words.
+    extension: Option<String>,
+    /// Whether the `regex` crate took the source as it is. Then `ascii` serves for all text.
+    is_native: bool,
     /// For ASCII text. A class such as `\w` is hundreds of times smaller here, which counted repetition multiplies.
     ascii: Engine,
     /// Compiled for the first text that needs it.
     unicode: OnceLock<Result<Engine, String>>,
+    /// The same with an underscore in `\w`, compiled for the first report that needs it.
+    underscored: OnceLock<Option<Pattern>>,
 }
 
 #[derive(Debug)]
@@ -34,18 +42,33 @@ enum Engine {
 impl Pattern {
     /// The flags are any of `s`, `m`, `i`, `x` and `q`. The error has no position.
     pub(crate) fn new(source: &str, flags: &str) -> Result<Self> {
-        let ascii = Engine::new(source, flags, Alphabet::Ascii)
-            .map_err(|cause| Error::input(format!("the pattern {} is refused: {cause}", quoted(source))))?;
-        let (source, flags) = (source.to_owned(), flags.to_owned());
-        Ok(Self(Arc::new(Compiled { source, flags, ascii, unicode: OnceLock::new() })))
+        Self::compile(source, flags, Words::XPath, None)
+    }
+
+    /// For SPARQL's `REGEX` and `REPLACE`, where the syntax of the `regex` crate comes first, and `\w` is that crate's.
+    pub(crate) fn for_query(source: &str, flags: &str) -> Result<Self> {
+        Self::compile(source, flags, Words::Perl, native(source, flags))
+    }
+
+    fn compile(source: &str, flags: &str, words: Words, native: Option<regex::Regex>) -> Result<Self> {
+        let refusal = |cause| Error::input(format!("the pattern {} is refused: {cause}", quoted(source)));
+        let is_native = native.is_some();
+        let (ascii, extension) = match (native, xpath::translate(source, flags, Alphabet::Ascii, words)) {
+            (Some(regex), Ok(translation)) => (Engine::Linear(regex), translation.extension),
+            (Some(regex), Err(_)) => (Engine::Linear(regex), Some("syntax of the `regex` crate".to_owned())),
+            (None, Ok(translation)) => (Engine::new(&translation).map_err(refusal)?, translation.extension),
+            (None, Err(cause)) => return Err(refusal(cause)),
+        };
+        let (source, flags, unicode, underscored) = (source.into(), flags.into(), OnceLock::new(), OnceLock::new());
+        Ok(Self(Arc::new(Compiled { source, flags, words, extension, is_native, ascii, unicode, underscored })))
     }
 
     fn engine_for(&self, text: &str) -> Result<&Engine> {
-        if text.is_ascii() {
+        if self.0.is_native || text.is_ascii() {
             return Ok(&self.0.ascii);
         }
-        let engine = self.0.unicode.get_or_init(|| Engine::new(self.source(), self.flags(), Alphabet::Unicode));
-        engine.as_ref().map_err(|cause| {
+        let compile = || Engine::new(&xpath::translate(self.source(), self.flags(), Alphabet::Unicode, self.0.words)?);
+        self.0.unicode.get_or_init(compile).as_ref().map_err(|cause| {
             Error::limit(format!(
                 "the pattern {} cannot be matched on text outside ASCII: {cause}",
                 quoted(self.source())
@@ -61,22 +84,59 @@ impl Pattern {
         &self.0.flags
     }
 
+    /// What to say of a pattern that is not XPath. It has no position.
+    pub(crate) fn portability(&self) -> Option<Warning> {
+        let (pattern, extension) = (quoted(self.source()), self.0.extension.as_ref()?);
+        let message = format!("the pattern {pattern} is not portable: it has {extension}, which XPath lacks");
+        let remark = if self.0.is_native { Warning::note(message) } else { Warning::new(message) };
+        Some(remark.caused_by("a pattern that is not portable"))
+    }
+
     pub(crate) fn is_match(&self, text: &str) -> Result<bool> {
         match self.engine_for(text)? {
             Engine::Linear(regex) => Ok(regex.is_match(text)),
-            Engine::Backtracking(regex) => regex.is_match(text).map_err(|_| {
-                let (pattern, text) = (quoted(self.source()), quoted(text));
-                Error::limit(format!("the pattern {pattern} has back-references and backtracks too much on {text}"))
-            }),
+            Engine::Backtracking(regex) => regex.is_match(text).map_err(|_| self.exhausted(text)),
         }
+    }
+
+    /// Whether the text does not match, but would if `\w` had the underscore that its author may expect.
+    pub(crate) fn fails_only_on_underscore(&self, text: &str) -> bool {
+        if !text.contains('_') || !self.source().to_ascii_lowercase().contains(r"\w") {
+            return false;
+        }
+        let compile = || Self::compile(self.source(), self.flags(), Words::XPathAndUnderscore, None).ok();
+        let underscored = self.0.underscored.get_or_init(compile).as_ref();
+        matches!((self.is_match(text), underscored.map(|other| other.is_match(text))), (Ok(false), Some(Ok(true))))
+    }
+
+    /// The number of capturing groups, with the whole match as one.
+    #[allow(dead_code)]
+    pub(crate) fn group_count(&self) -> usize {
+        match &self.0.ascii {
+            Engine::Linear(regex) => regex.captures_len(),
+            Engine::Backtracking(regex) => regex.captures_len(),
+        }
+    }
+
+    /// In the template, `${1}` is a group and `$$` a dollar sign.
+    #[allow(dead_code)]
+    pub(crate) fn replace_all(&self, text: &str, template: &str) -> Result<String> {
+        let replaced = match self.engine_for(text)? {
+            Engine::Linear(regex) => regex.replace_all(text, template),
+            Engine::Backtracking(regex) => regex.try_replacen(text, 0, template).map_err(|_| self.exhausted(text))?,
+        };
+        Ok(replaced.into_owned())
+    }
+
+    fn exhausted(&self, text: &str) -> Error {
+        Error::limit(format!("the pattern {} backtracks too much on {}", quoted(self.source()), quoted(text)))
     }
 }
 
 impl Engine {
-    fn new(source: &str, flags: &str, alphabet: Alphabet) -> Result<Self, String> {
-        let translation = xpath::translate(source, flags, alphabet)?;
+    fn new(translation: &Translation) -> Result<Self, String> {
         let too_large = || format!("compiled, it takes more than {} MiB", MAX_BYTES >> 20);
-        if translation.has_back_references {
+        if translation.backtracks {
             let mut builder = fancy_regex::RegexBuilder::new(&translation.regex);
             let built = builder.backtrack_limit(MAX_BACKTRACKS).delegate_size_limit(MAX_BYTES).build();
             return built.map(Self::Backtracking).map_err(|error| error.to_string());
@@ -90,6 +150,32 @@ impl Engine {
     }
 }
 
+/// The pattern as the `regex` crate reads it, unless that crate would misread it.
+fn native(source: &str, flags: &str) -> Option<regex::Regex> {
+    let source = if flags.contains('q') { regex::escape(source) } else { source.to_owned() };
+    if subtracts(&source) || !flags.chars().all(|flag| "smixq".contains(flag)) {
+        return None;
+    }
+    let mut builder = regex::RegexBuilder::new(&source);
+    builder.dot_matches_new_line(flags.contains('s')).multi_line(flags.contains('m'));
+    builder.case_insensitive(flags.contains('i')).ignore_whitespace(flags.contains('x'));
+    builder.size_limit(MAX_BYTES / 2).build().ok()
+}
+
+/// Whether a class has a subtraction, as in `[a-z-[aeiou]]`, which the `regex` crate would take for a union.
+fn subtracts(source: &str) -> bool {
+    let (mut chars, mut in_class) = (source.chars(), false);
+    while let Some(c) = chars.next() {
+        match c {
+            '\\' => _ = chars.next(),
+            '[' | ']' => in_class = c == '[',
+            '-' if in_class && chars.as_str().starts_with('[') => return true,
+            _ => {}
+        }
+    }
+    false
+}
+
 fn quoted(text: &str) -> String {
     match text.char_indices().nth(80) {
         Some((cut, _)) => format!("\"{}...\"", &text[..cut]),
@@ -99,7 +185,7 @@ fn quoted(text: &str) -> String {
 
 impl PartialEq for Pattern {
     fn eq(&self, other: &Self) -> bool {
-        (self.source(), self.flags()) == (other.source(), other.flags())
+        (self.source(), self.flags(), self.0.words) == (other.source(), other.flags(), other.0.words)
     }
 }
 
