@@ -1,6 +1,7 @@
 //! Errors and warnings: a cause, the place in the input, and advice.
 
 use crate::support::source::{Location, Origin};
+use foldhash::{HashMap, HashSet};
 use std::{fmt, io};
 
 /// The result of anything in this crate that can fail.
@@ -36,18 +37,41 @@ pub struct Error {
 pub struct Warning {
     diagnostic: Box<Diagnostic>,
     is_note: bool,
+    /// What it has in common with other warnings, if that is less than the whole message.
+    cause: Option<&'static str>,
 }
+
+/// How many further places a warning names.
+const WARNINGS_SHOWN: usize = 3;
+/// How many further errors are named.
+const ERRORS_SHOWN: usize = 100;
 
 #[derive(Clone, Debug)]
 struct Diagnostic {
     message: String,
     location: Option<Location>,
     help: Option<String>,
+    /// Further faults that are reported with this one.
+    also: Vec<Diagnostic>,
+    /// How many of those are written out.
+    shown: usize,
 }
 
 impl Diagnostic {
     fn new(message: impl Into<String>) -> Box<Self> {
-        Box::new(Self { message: message.into(), location: None, help: None })
+        Box::new(Self { message: message.into(), location: None, help: None, also: Vec::new(), shown: WARNINGS_SHOWN })
+    }
+
+    /// Takes in another, with all that is reported with it.
+    fn absorb(&mut self, mut other: Self) {
+        let more = std::mem::take(&mut other.also);
+        self.also.extend(std::iter::once(other).chain(more));
+    }
+
+    fn drop_repeats(&mut self) {
+        let key = |each: &Self| (each.location.as_ref().map(Location::to_string), each.message.clone());
+        let mut seen = HashSet::from_iter([key(self)]);
+        self.also.retain(|other| seen.insert(key(other)));
     }
 }
 
@@ -112,6 +136,24 @@ impl Error {
         self
     }
 
+    /// The first of the errors, which names the others too.
+    pub(crate) fn all(errors: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let mut errors = errors.into_iter();
+        let mut first = errors.next()?;
+        errors.for_each(|other| first.diagnostic.absorb(*other.diagnostic));
+        first.diagnostic.drop_repeats();
+        first.diagnostic.shown = ERRORS_SHOWN;
+        Some(first)
+    }
+
+    /// The error as a warning, with what is done about it as its first line.
+    pub(crate) fn excused(self, consequence: impl Into<String>) -> Warning {
+        let mut warning = Warning::new(consequence);
+        warning.diagnostic.absorb(*self.diagnostic);
+        warning.diagnostic.shown = ERRORS_SHOWN;
+        warning
+    }
+
     /// Adds advice to an error in the input that has none.
     pub(crate) fn or_help(mut self, advice: Option<&str>) -> Self {
         if self.kind == ErrorKind::Input && self.diagnostic.help.is_none() {
@@ -128,13 +170,31 @@ impl Warning {
     }
 
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { diagnostic: Diagnostic::new(message), is_note: false }
+        Self { diagnostic: Diagnostic::new(message), is_note: false, cause: None }
     }
 
     /// Advice on input that a release took in silence.
-    #[allow(dead_code)]
     pub(crate) fn note(message: impl Into<String>) -> Self {
         Self { is_note: true, ..Self::new(message) }
+    }
+
+    /// Marks it as one of a kind that is reported together, although the messages differ.
+    pub(crate) fn caused_by(self, cause: &'static str) -> Self {
+        Self { cause: Some(cause), ..self }
+    }
+
+    /// Leaves one warning for each cause, which names further places.
+    pub(crate) fn merge_alike(warnings: &mut Vec<Self>) {
+        let mut places = HashMap::default();
+        for warning in std::mem::take(warnings) {
+            let cause = warning.cause.unwrap_or(&warning.diagnostic.message).to_owned();
+            let place = *places.entry((warning.is_note, cause)).or_insert(warnings.len());
+            match warnings.get_mut(place) {
+                Some(first) => first.diagnostic.absorb(*warning.diagnostic),
+                None => warnings.push(warning),
+            }
+        }
+        warnings.iter_mut().for_each(|warning| warning.diagnostic.drop_repeats());
     }
 
     pub(crate) fn at(mut self, origin: &Origin) -> Self {
@@ -184,9 +244,33 @@ impl fmt::Display for Diagnostic {
         if let Some(Location { column, excerpt: Some(line), .. }) = &self.location {
             write_caret(f, line, *column as usize)?;
         }
+        if let Some(advice) = &self.help {
+            write!(f, "\n  help: {}", printable(advice))?;
+        }
+        let mut previous = self;
+        for other in self.also.iter().take(self.shown) {
+            other.write_after(previous, f)?;
+            previous = other;
+        }
+        match self.also.len().saturating_sub(self.shown) {
+            0 => Ok(()),
+            more => write!(f, "\n  ... and {more} more"),
+        }
+    }
+}
+
+impl Diagnostic {
+    /// Writes one further line, without what the line before has said.
+    fn write_after(&self, previous: &Self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = printable(&self.message).replace('\n', "\n    ");
+        match self.location.as_ref().map(|location| printable(&location.to_string())) {
+            Some(place) if self.message == previous.message => write!(f, "\n  {place}: likewise")?,
+            Some(place) => write!(f, "\n  {place}: {message}")?,
+            None => write!(f, "\n  {message}")?,
+        }
         match &self.help {
-            Some(advice) => write!(f, "\n  help: {}", printable(advice)),
-            None => Ok(()),
+            Some(advice) if self.help != previous.help => write!(f, "\n    help: {}", printable(advice)),
+            _ => Ok(()),
         }
     }
 }

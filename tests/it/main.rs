@@ -12,6 +12,7 @@ mod library;
 mod limits;
 mod manual;
 mod probe;
+mod published_shacl;
 mod recursion_suite;
 mod reduce;
 mod reports;

@@ -5,6 +5,7 @@ use crate::graph::Graph;
 use crate::schema::{Language, Schema};
 use crate::support::error::{Error, Result, Warning};
 use crate::support::source::Location;
+use crate::syntax::shacl;
 use crate::syntax::text::{self, Stream};
 use std::path::Path;
 
@@ -26,8 +27,7 @@ pub(super) fn on_shapes(schema: &Schema, files: &str, data: &Graph) -> Option<Wa
     if !schema.outlines.all.is_empty() {
         return None;
     }
-    let is_shacl = |predicate| data.predicate_iri(predicate).as_str().starts_with("http://www.w3.org/ns/shacl#");
-    Some(if data.predicates().any(is_shacl) {
+    Some(if shacl::has_shapes(data) {
         Warning::new(format!("there are no SHACL shapes in {files}, but there are in the data")).help(SWAPPED)
     } else {
         Warning::new(format!("there are no SHACL shapes in {files}"))

@@ -3,7 +3,7 @@
 use super::shapes_graph::ShapesGraph;
 use super::vocabulary::SH;
 use super::{Draft, Reader};
-use crate::graph::{NodeId, PredicateId};
+use crate::graph::{Direction, NodeId, PredicateId, TermView};
 use crate::support::error::{Error, Result};
 use oxrdf::{NamedNode, Term, Variable};
 
@@ -16,32 +16,60 @@ pub(super) struct Component {
     pub(super) parameters: Vec<Parameter>,
 }
 
+/// A component that is ill-formed, which matters only to the shapes that use it.
+pub(super) struct Flawed {
+    /// The parameters that show its use, as far as they can be told.
+    predicates: Vec<PredicateId>,
+    pub(super) error: Error,
+}
+
 pub(super) struct Parameter {
     pub(super) predicate: NamedNode,
     variable: String,
     optional: bool,
 }
 
+impl Flawed {
+    fn new(graph: &ShapesGraph<'_>, node: NodeId, error: Error) -> Self {
+        let mut declarations = graph.values(node, "parameter").to_vec();
+        if !declarations.iter().all(|&declaration| is_optional(graph, declaration)) {
+            declarations.retain(|&declaration| !is_optional(graph, declaration));
+        }
+        let paths = declarations.iter().flat_map(|&declaration| graph.values(declaration, "path"));
+        let predicate = |&path: &NodeId| graph.store.predicate(graph.iri("path", path).ok()?.as_str());
+        let origin = graph.origin(node, &[], &format!("constraint component {}", graph.show(node)));
+        Self { predicates: paths.filter_map(predicate).collect(), error: error.at(&origin) }
+    }
+}
+
+fn is_optional(graph: &ShapesGraph<'_>, declaration: NodeId) -> bool {
+    graph.values(declaration, "optional").iter().any(|&value| graph.boolean(value) == Some("true"))
+}
+
 impl Component {
     /// Leaves out the components of SHACL itself, which a graph has if it includes the vocabulary.
-    pub(super) fn all(graph: &ShapesGraph<'_>) -> Result<Vec<Self>> {
-        let mut components = Vec::new();
+    pub(super) fn all(graph: &ShapesGraph<'_>) -> (Vec<Self>, Vec<Flawed>) {
+        let (mut components, mut flawed) = (Vec::new(), Vec::new());
         for node in graph.instances_of_sh("ConstraintComponent") {
-            let origin = graph.origin(&format!("constraint component {}", graph.show(node)));
-            let ill_formed = |cause| Error::input(cause).at(&origin);
-            let Term::NamedNode(iri) = graph.term(node) else {
-                return Err(ill_formed("a constraint component must be an IRI"));
-            };
-            if iri.as_str().starts_with(SH) {
-                continue;
+            if !matches!(graph.store.view(node), TermView::Iri(iri) if iri.starts_with(SH)) {
+                match Self::new(graph, node) {
+                    Ok(component) => components.push(component),
+                    Err(error) => flawed.push(Flawed::new(graph, node, error)),
+                }
             }
-            let parameters = Parameter::all(graph, node).map_err(|error| error.at(&origin))?;
-            if parameters.iter().all(|parameter| parameter.optional) {
-                return Err(ill_formed("a constraint component needs an sh:parameter that is not optional"));
-            }
-            components.push(Self { node, iri, parameters });
         }
-        Ok(components)
+        (components, flawed)
+    }
+
+    fn new(graph: &ShapesGraph<'_>, node: NodeId) -> Result<Self> {
+        let Term::NamedNode(iri) = graph.term(node) else {
+            return Err(Error::input("a constraint component must be an IRI"));
+        };
+        let parameters = Parameter::all(graph, node)?;
+        if parameters.iter().all(|parameter| parameter.optional) {
+            return Err(Error::input("a constraint component needs an sh:parameter that is not optional"));
+        }
+        Ok(Self { node, iri, parameters })
     }
 
     pub(super) fn required_predicates(&self, graph: &ShapesGraph<'_>) -> Vec<PredicateId> {
@@ -68,9 +96,7 @@ impl Parameter {
                     graph.show(path)
                 )));
             }
-            let optional =
-                graph.values(declaration, "optional").iter().any(|&value| graph.boolean(value) == Some("true"));
-            parameters.push(Self { predicate, variable, optional });
+            parameters.push(Self { predicate, variable, optional: is_optional(graph, declaration) });
         }
         Ok(parameters)
     }
@@ -103,21 +129,30 @@ pub(super) fn local_name(iri: &str) -> &str {
 }
 
 impl Reader<'_> {
-    pub(super) fn custom_constraints(&mut self, draft: &mut Draft) -> Result<()> {
-        let graph = self.graph;
+    pub(super) fn custom_constraints(&mut self, draft: &mut Draft) {
         for component in self.components {
-            let specific = if draft.path.is_some() { "propertyValidator" } else { "nodeValidator" };
+            if let Err(error) = self.custom_constraint(draft, component) {
+                draft.errors.push(error.at(&self.schema.cursor));
+            }
+        }
+        let own = self.graph.store.edges(draft.node, Direction::Forward).predicates;
+        let used =
+            self.flawed.iter().filter(|flawed| flawed.predicates.iter().any(|predicate| own.contains(predicate)));
+        draft.errors.extend(used.map(|flawed| flawed.error.clone()));
+    }
+
+    fn custom_constraint(&mut self, draft: &mut Draft, component: &Component) -> Result<()> {
+        let graph = self.graph;
+        let specific = if draft.path.is_some() { "propertyValidator" } else { "nodeValidator" };
+        for arguments in Parameter::uses(&component.parameters, graph, draft.node)? {
             let mut validators =
                 [specific, "validator"].into_iter().flat_map(|kind| graph.values(component.node, kind));
-            let validator =
-                validators.find(|&&validator| graph.has(validator, "select") || graph.has(validator, "ask"));
-            for arguments in Parameter::uses(&component.parameters, graph, draft.node)? {
-                match validator {
-                    Some(&validator) => self.validator_constraint(draft, component, validator, arguments)?,
-                    None => self.warn(format!(
-                        "{} is not checked: it has no SPARQL sh:{specific} or sh:validator",
-                        graph.show(component.node)
-                    )),
+            match validators.find(|&&validator| graph.has(validator, "select") || graph.has(validator, "ask")) {
+                Some(&validator) => self.validator_constraint(draft, component, validator, arguments)?,
+                None => {
+                    let shown = graph.show(component.node);
+                    let message = format!("{shown} is not checked: it has no SPARQL sh:{specific} or sh:validator");
+                    self.warn_of("a component without a validator", message);
                 }
             }
         }

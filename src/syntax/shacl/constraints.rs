@@ -39,27 +39,49 @@ type LengthTest = fn(u64, Blanks) -> ValueTest;
 type Counter = fn(u64, PathId, ShapeId) -> Shape;
 
 impl Reader<'_> {
-    pub(super) fn core_constraints(&mut self, draft: &mut Draft) -> Result<()> {
-        let needs_path = ["minCount", "maxCount", "uniqueLang", "lessThan", "lessThanOrEquals"];
-        let misplaced = needs_path.iter().find(|parameter| self.graph.has(draft.node, parameter));
-        if let Some(parameter) = misplaced.filter(|_| draft.path.is_none()) {
-            let error =
-                Error::input(format!("sh:{parameter} belongs on a property shape, but this one has no sh:path"));
-            return Err(self.with_typo_hint(draft.node, error));
+    pub(super) fn core_constraints(&mut self, draft: &mut Draft) {
+        for parameter in ["minCount", "maxCount", "uniqueLang", "lessThan", "lessThanOrEquals"] {
+            self.attempt(draft, &[parameter], |reader, draft| reader.needs_path(draft, parameter));
         }
-        self.cardinality(draft)?;
-        self.value_type(draft)?;
-        self.value_range(draft)?;
-        self.length(draft)?;
-        self.pattern(draft)?;
-        self.language(draft)?;
-        self.property_pair(draft)?;
-        self.enumeration(draft)?;
-        self.closed(draft)?;
-        self.logical(draft)?;
-        self.qualified(draft)?;
-        self.shape_based(draft);
-        Ok(())
+        let counters: [(_, Counter, _); 2] =
+            [("minCount", Shape::AtLeast, "at least"), ("maxCount", Shape::AtMost, "at most")];
+        for counter in counters {
+            self.attempt(draft, &[counter.0], |reader, draft| reader.cardinality(draft, counter));
+        }
+        self.attempt(draft, &["class"], Self::class);
+        self.attempt(draft, &["datatype"], Self::datatype);
+        self.attempt(draft, &["nodeKind"], Self::node_kind);
+        for bound in BOUNDS {
+            self.attempt(draft, &[bound.0], |reader, draft| reader.value_range(draft, bound));
+        }
+        let lengths: [(_, LengthTest, _); 2] =
+            [("minLength", ValueTest::MinLength, "at least"), ("maxLength", ValueTest::MaxLength, "at most")];
+        for length in lengths {
+            self.attempt(draft, &[length.0], |reader, draft| reader.length(draft, length));
+        }
+        self.attempt(draft, &["pattern", "flags"], Self::pattern);
+        self.attempt(draft, &["languageIn"], Self::language_in);
+        self.attempt(draft, &["uniqueLang"], Self::unique_languages);
+        for comparison in COMPARISONS {
+            self.attempt(draft, &[comparison.0], |reader, draft| reader.property_pair(draft, comparison));
+        }
+        self.attempt(draft, &["hasValue", "in"], Self::enumeration);
+        self.attempt(draft, &["closed", "ignoredProperties"], Self::closed);
+        // With a flaw among its operands, some of them were never surveyed.
+        if self.survey.shapes[draft.id.index()].flaws.is_empty() {
+            self.attempt(draft, &["not", "and", "or", "xone"], Self::logical);
+            self.attempt(draft, &["qualifiedValueShape", "qualifiedMinCount", "qualifiedMaxCount"], Self::qualified);
+            self.shape_based(draft);
+        }
+    }
+
+    /// A shape whose path is ill-formed or missing has its error already.
+    fn needs_path(&self, draft: &Draft, parameter: &str) -> Result<()> {
+        if draft.path.is_some() || !draft.errors.is_empty() {
+            return Ok(());
+        }
+        let error = Error::input(format!("sh:{parameter} belongs on a property shape, but this one has no sh:path"));
+        Err(self.with_typo_hint(draft.node, error))
     }
 
     /// Adds a constraint on the focus node.
@@ -91,25 +113,21 @@ impl Reader<'_> {
         }
     }
 
-    fn cardinality(&mut self, draft: &mut Draft) -> Result<()> {
-        let counters: [(_, Counter, _); 2] =
-            [("minCount", Shape::AtLeast, "at least"), ("maxCount", Shape::AtMost, "at most")];
-        for (parameter, counter, bound) in counters {
-            if let (Some(count), Some(path)) = (self.graph.count(draft.node, parameter)?, draft.path) {
-                let shape = counter(count, path, self.schema.add(Shape::True));
-                self.require(
-                    draft,
-                    parameter,
-                    shape,
-                    Blame::Focus,
-                    format!("must have {bound} {}", counted(count, "value")),
-                );
-            }
+    fn cardinality(&mut self, draft: &mut Draft, (parameter, counter, bound): (&str, Counter, &str)) -> Result<()> {
+        if let (Some(count), Some(path)) = (self.graph.count(draft.node, parameter)?, draft.path) {
+            let shape = counter(count, path, self.schema.add(Shape::True));
+            self.require(
+                draft,
+                parameter,
+                shape,
+                Blame::Focus,
+                format!("must have {bound} {}", counted(count, "value")),
+            );
         }
         Ok(())
     }
 
-    fn value_type(&mut self, draft: &mut Draft) -> Result<()> {
+    fn class(&mut self, draft: &mut Draft) -> Result<()> {
         let graph = self.graph;
         for &class in graph.values(draft.node, "class") {
             let each = self.instance_of(graph.iri("class", class)?);
@@ -121,6 +139,11 @@ impl Reader<'_> {
                 format!("must be an instance of {}", graph.show(class)),
             );
         }
+        Ok(())
+    }
+
+    fn datatype(&mut self, draft: &mut Draft) -> Result<()> {
+        let graph = self.graph;
         if let Some(datatype) = graph.one(draft.node, "datatype")? {
             let test = Shape::Value(ValueTest::Datatype(graph.iri("datatype", datatype)?));
             self.require_each(
@@ -130,6 +153,11 @@ impl Reader<'_> {
                 format!("must be a well-formed literal of datatype {}", graph.show(datatype)),
             );
         }
+        Ok(())
+    }
+
+    fn node_kind(&mut self, draft: &mut Draft) -> Result<()> {
+        let graph = self.graph;
         if let Some(kind) = graph.one(draft.node, "nodeKind")? {
             let iri = graph.iri("nodeKind", kind)?;
             let Some(&(_, tests, words)) =
@@ -148,38 +176,34 @@ impl Reader<'_> {
     fn repeatable(&mut self, draft: &Draft, parameter: &str) -> Vec<NodeId> {
         let values = self.graph.values(draft.node, parameter);
         if values.len() > 1 {
-            self.warn(format!("sh:{parameter} should have only one value; all {} are required", values.len()));
+            self.warn(format!("sh:{parameter} should have only one value; all of them are required"));
         }
         values.to_vec()
     }
 
-    fn value_range(&mut self, draft: &mut Draft) -> Result<()> {
-        for (parameter, relation, words) in BOUNDS {
-            for limit in self.repeatable(draft, parameter) {
-                let (bound, shown) =
-                    (Bound::new(relation, self.graph.literal(parameter, limit)?), self.graph.show(limit));
-                if !bound.is_ordered() {
-                    self.warn(format!("no value can be compared with sh:{parameter} {shown}, so every value fails"));
-                }
-                self.require_each(
-                    draft,
-                    parameter,
-                    Shape::Value(ValueTest::Bound(bound)),
-                    format!("must be {words} {shown}"),
+    fn value_range(&mut self, draft: &mut Draft, (parameter, relation, words): (&str, Relation, &str)) -> Result<()> {
+        for limit in self.repeatable(draft, parameter) {
+            let (bound, shown) = (Bound::new(relation, self.graph.literal(parameter, limit)?), self.graph.show(limit));
+            if !bound.is_ordered() {
+                self.warn_of(
+                    "a bound without an order",
+                    format!("no value can be compared with sh:{parameter} {shown}, so every value fails"),
                 );
             }
+            self.require_each(
+                draft,
+                parameter,
+                Shape::Value(ValueTest::Bound(bound)),
+                format!("must be {words} {shown}"),
+            );
         }
         Ok(())
     }
 
-    fn length(&mut self, draft: &mut Draft) -> Result<()> {
-        let tests: [(_, LengthTest, _); 2] =
-            [("minLength", ValueTest::MinLength, "at least"), ("maxLength", ValueTest::MaxLength, "at most")];
-        for (parameter, test, bound) in tests {
-            if let Some(length) = self.graph.count(draft.node, parameter)? {
-                let demand = format!("must have {bound} {}", counted(length, "character"));
-                self.require_each(draft, parameter, Shape::Value(test(length, Blanks::Fail)), demand);
-            }
+    fn length(&mut self, draft: &mut Draft, (parameter, test, bound): (&str, LengthTest, &str)) -> Result<()> {
+        if let Some(length) = self.graph.count(draft.node, parameter)? {
+            let demand = format!("must have {bound} {}", counted(length, "character"));
+            self.require_each(draft, parameter, Shape::Value(test(length, Blanks::Fail)), demand);
         }
         Ok(())
     }
@@ -195,13 +219,14 @@ impl Reader<'_> {
                     slot.insert(pattern).clone()
                 }
             };
+            self.schema.warnings.extend(pattern.portability().map(|warning| warning.at(&self.schema.cursor)));
             let demand = format!("must match /{}/{}", pattern.source(), pattern.flags());
             self.require_each(draft, "pattern", Shape::Value(ValueTest::Pattern(pattern, Blanks::Fail)), demand);
         }
         Ok(())
     }
 
-    fn language(&mut self, draft: &mut Draft) -> Result<()> {
+    fn language_in(&mut self, draft: &mut Draft) -> Result<()> {
         let graph = self.graph;
         if let Some(list) = graph.one(draft.node, "languageIn")? {
             let members = graph.list("languageIn", list)?;
@@ -218,6 +243,10 @@ impl Reader<'_> {
                 format!("must have a language tag in {}", self.listed(&members)),
             );
         }
+        Ok(())
+    }
+
+    fn unique_languages(&mut self, draft: &mut Draft) -> Result<()> {
         if let (true, Some(path)) = (self.flag(draft.node, "uniqueLang")?, draft.path) {
             let demand = "no two values may have the same language tag".to_owned();
             self.require(draft, "uniqueLang", Shape::UniqueLanguages(path), Blame::Languages, demand);
@@ -225,14 +254,16 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn property_pair(&mut self, draft: &mut Draft) -> Result<()> {
-        for (parameter, comparison, words) in COMPARISONS {
-            for &other in self.graph.values(draft.node, parameter) {
-                let predicate = self.graph.iri(parameter, other)?;
-                let shape = Shape::Compare(comparison, self.path_or_identity(draft), predicate.clone());
-                let demand = format!("{words} {}", self.graph.show(other));
-                self.require(draft, parameter, shape, Blame::Comparison(comparison, predicate), demand);
-            }
+    fn property_pair(
+        &mut self,
+        draft: &mut Draft,
+        (parameter, comparison, words): (&str, Comparison, &str),
+    ) -> Result<()> {
+        for &other in self.graph.values(draft.node, parameter) {
+            let predicate = self.graph.iri(parameter, other)?;
+            let shape = Shape::Compare(comparison, self.path_or_identity(draft), predicate.clone());
+            let demand = format!("{words} {}", self.graph.show(other));
+            self.require(draft, parameter, shape, Blame::Comparison(comparison, predicate), demand);
         }
         Ok(())
     }

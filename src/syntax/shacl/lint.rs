@@ -5,11 +5,9 @@ use super::components::{Component, local_name};
 use super::shapes_graph::ShapesGraph;
 use super::survey::Survey;
 use super::vocabulary::{self, OWL_IMPORTS, SH, XSD, XSD_DATATYPES};
-use crate::graph::{Direction, NodeId, PredicateId, TermView};
-use crate::support::error::{Error, Result, Warning, nearest};
-use crate::support::source::Origin;
+use crate::graph::{Direction, IdTriple, NodeId, PredicateId, TermView};
+use crate::support::error::{Error, Warning, nearest};
 use foldhash::HashSet;
-use oxrdf::NamedNodeRef;
 use oxrdf::vocab::rdf;
 
 /// Extensions, by the predicates that show their use.
@@ -20,23 +18,46 @@ const UNSUPPORTED: [(&[&str], &str); 4] = [
     (&["resultAnnotation"], "result annotations (sh:resultAnnotation) are left out of reports"),
 ];
 
-pub(super) fn check(
-    graph: &ShapesGraph<'_>,
-    survey: &Survey,
-    components: &[Component],
-    documents: &[String],
-    warnings: &mut Vec<Warning>,
-) -> Result<()> {
+const DASH: &str = "http://datashapes.org/dash#";
+
+/// The parameters of the constraint components of DASH.
+const DASH_PARAMETERS: &str = "closedByTypes coExistsWith hasValueIn hasValueWithClass nonRecursive reifiableBy \
+    rootClass singleLine stem subSetOf symmetric uniqueValueForClass uriStart";
+
+pub(super) fn check(graph: &ShapesGraph<'_>, survey: &Survey, components: &[Component], warnings: &mut Vec<Warning>) {
     let mut linter = Linter { graph, survey, warnings };
-    linter.extensions()?;
-    linter.imports(documents);
+    linter.extensions();
+    linter.imports();
     linter.unknown_terms();
     linter.stray_names(components);
+    linter.undefined_dash(components);
     linter.idle_parameters();
     linter.undefined_shapes();
-    linter.owl_classes();
+    linter.undeclared_classes();
     linter.unknown_datatypes();
-    Ok(())
+}
+
+/// What makes the whole graph unfit, whatever the targets reach.
+pub(super) fn refusals(graph: &ShapesGraph<'_>, survey: &Survey) -> Vec<Error> {
+    let mut errors = Vec::new();
+    // SHACL demands a failure for an entailment regime that is not supported.
+    if let Some((holder, predicate, regime)) = first_use(graph, graph.predicate("entailment")) {
+        let error = Error::refused(format!("sh:entailment asks for {}, but no inference is done", graph.show(regime)));
+        let advice = "add the entailed triples to the data and remove sh:entailment";
+        errors.push(error.at(&graph.origin(holder, &[predicate], "")).help(advice));
+    }
+    let shexr = ["shapes", "shapeExpr"].map(|name| graph.store.predicate(&format!("http://www.w3.org/ns/shex#{name}")));
+    let shexr = shexr.into_iter().filter(|_| survey.shapes.is_empty()).find_map(|wanted| first_use(graph, wanted));
+    if let Some((holder, predicate, _)) = shexr {
+        let error = Error::refused("this is a ShEx schema written in RDF (ShExR), which is not read");
+        errors.push(error.at(&graph.origin(holder, &[predicate], "")).help("give the schema as ShExC or ShExJ"));
+    }
+    errors
+}
+
+fn first_use(graph: &ShapesGraph<'_>, predicate: Option<PredicateId>) -> Option<IdTriple> {
+    let (subject, object) = graph.pairs(predicate?).next()?;
+    Some((subject, predicate?, object))
 }
 
 struct Linter<'l> {
@@ -46,72 +67,80 @@ struct Linter<'l> {
 }
 
 impl Linter<'_> {
-    /// The triples of a predicate, as subject and object.
-    fn pairs(&self, wanted: Option<PredicateId>) -> Vec<(NodeId, NodeId)> {
-        let triples =
-            wanted.into_iter().flat_map(|wanted| self.graph.store.triples().filter(move |triple| triple.1 == wanted));
-        triples.map(|(subject, _, object)| (subject, object)).collect()
+    /// Adds a warning about the triples with this subject and predicate.
+    fn warn(&mut self, node: NodeId, predicate: Option<PredicateId>, warning: Warning) {
+        let origin = match self.survey.find(node) {
+            Some(shape) => self.survey.origin_of(self.graph, shape, predicate.as_slice()),
+            None => self.graph.origin(node, predicate.as_slice(), ""),
+        };
+        self.warnings.push(warning.at(&origin));
     }
 
-    fn origin(&self, node: NodeId) -> Origin {
-        self.survey.find(node).map_or_else(|| self.graph.origin(""), |shape| self.survey.origin(self.graph, shape))
-    }
-
-    /// SHACL demands a failure for an entailment regime that is not supported.
-    fn extensions(&mut self) -> Result<()> {
+    fn extensions(&mut self) {
         let graph = self.graph;
-        for (predicates, message) in UNSUPPORTED {
-            if predicates.iter().any(|predicate| graph.predicate(predicate).is_some()) {
-                self.warnings.push(Warning::new(message).at(&graph.origin("")));
+        for (parameters, message) in UNSUPPORTED {
+            if let Some((node, predicate, _)) =
+                parameters.iter().find_map(|name| first_use(graph, graph.predicate(name)))
+            {
+                self.warn(node, Some(predicate), Warning::new(message));
             }
         }
-        let Some(&(_, regime)) = self.pairs(graph.predicate("entailment")).first() else { return Ok(()) };
-        Err(Error::refused(format!("sh:entailment asks for {}, but no inference is done", graph.show(regime)))
-            .at(&graph.origin(""))
-            .help("add the entailed triples to the data and remove sh:entailment"))
     }
 
     /// An import is resolved if it is SHACL's own vocabulary or one of the files, or one of them describes it.
-    fn imports(&mut self, documents: &[String]) {
+    fn imports(&mut self) {
         let graph = self.graph;
-        let versions = self.pairs(graph.store.predicate("http://www.w3.org/2002/07/owl#versionIRI"));
-        let mut seen: HashSet<NodeId> = versions.into_iter().map(|(_, version)| version).collect();
-        for (_, import) in self.pairs(graph.store.predicate(OWL_IMPORTS)) {
-            let is_given = matches!(graph.store.view(import), TermView::Iri(iri) if iri == SH || documents.iter().any(|known| known == iri));
+        let Some(imports) = graph.store.predicate(OWL_IMPORTS) else { return };
+        let versions = graph.store.predicate("http://www.w3.org/2002/07/owl#versionIRI").into_iter();
+        let mut seen: HashSet<NodeId> = versions.flat_map(|it| graph.pairs(it)).map(|(_, version)| version).collect();
+        for (importer, import) in graph.pairs(imports) {
+            let is_given = matches!(graph.store.view(import), TermView::Iri(iri) if iri == SH || graph.sources.files.iter().any(|file| file.base == iri));
             if !is_given && !graph.is_described(import) && seen.insert(import) {
                 let warning = Warning::new(format!("owl:imports {} is not followed", graph.store.text(import)));
-                self.warnings.push(
-                    warning.at(&graph.origin("")).help("if it holds shapes, pass a local copy with a further --schema"),
-                );
+                let advice = "if it holds shapes, pass a local copy with a further --schema";
+                self.warn(importer, Some(imports), warning.caused_by("an import").help(advice));
             }
         }
     }
 
     /// Terms in SHACL's namespace, or in one that looks like it, that SHACL does not define.
     fn unknown_terms(&mut self) {
-        let store = self.graph.store;
-        let predicate_advice: Vec<_> =
-            store.predicates().map(|predicate| advice(store.predicate_iri(predicate).as_str())).collect();
-        let nodes = (0..store.node_count()).map(NodeId::new).filter(|&node| store.text(node).contains("w3.org/ns/sha"));
+        let (graph, store) = (self.graph, self.graph.store);
         let mut found = Vec::new();
-        for node in nodes {
-            let TermView::Iri(iri) = store.view(node) else { continue };
-            let Some(advice) = advice(iri) else { continue };
-            found.push((iri, advice, *store.edges(node, Direction::Backward).ends.first().unwrap_or(&node)));
+        for predicate in store.predicates() {
+            let iri = store.predicate_iri(predicate).as_str();
+            let Some(advice) = advice(iri, true) else { continue };
+            found.extend(graph.pairs(predicate).map(|(user, _)| (iri, user, Some(predicate), advice.clone())));
         }
-        for (predicate, advice) in store.predicates().zip(predicate_advice) {
-            let Some(advice) = advice else { continue };
-            let user = store.triples().find(|triple| triple.1 == predicate);
-            found.extend(user.map(|(subject, ..)| (store.predicate_iri(predicate).as_str(), advice, subject)));
+        for node in (0..store.node_count()).map(NodeId::new).filter(|&node| store.text(node).contains("w3.org/ns/sha"))
+        {
+            let TermView::Iri(iri) = store.view(node) else { continue };
+            let Some(advice) = advice(iri, false).filter(|_| store.predicate(iri).is_none()) else { continue };
+            let user = store.edges(node, Direction::Backward).iter().next();
+            found.push((iri, user.map_or(node, |(_, user)| user), user.map(|(predicate, _)| predicate), advice));
         }
         found.sort();
-        found.dedup_by_key(|(iri, ..)| *iri);
-        for (iri, advice, user) in found {
+        for (iri, user, predicate, advice) in found {
             let is_severity =
-                self.graph.values(user, "severity").iter().any(|&value| store.view(value) == TermView::Iri(iri));
+                graph.values(user, "severity").iter().any(|&value| store.view(value) == TermView::Iri(iri));
             let effect = if is_severity { " and counts as a custom severity" } else { " and has no effect" };
-            let message = format!("{} is not a term of SHACL{effect}{advice}", self.graph.prefixes.iri(iri));
-            self.warnings.push(Warning::new(message).at(&self.origin(user)));
+            let message = format!("{} is not a term of SHACL{effect}{advice}", graph.prefixes.iri(iri));
+            self.warn(user, predicate, Warning::new(message));
+        }
+    }
+
+    /// Other validators have DASH built in, so shapes often use it without giving its definitions.
+    fn undefined_dash(&mut self, components: &[Component]) {
+        let graph = self.graph;
+        let is_defined = |iri: &str| components.iter().flat_map(|it| &it.parameters).any(|it| it.predicate == iri);
+        for iri in DASH_PARAMETERS.split(' ').map(|name| format!("{DASH}{name}")).filter(|iri| !is_defined(iri)) {
+            let Some(predicate) = graph.store.predicate(&iri) else { continue };
+            // `dash:singleLine false` and its like ask for nothing.
+            let asks = |&(user, value): &_| self.survey.find(user).is_some() && graph.boolean(value) != Some("false");
+            let Some((user, _)) = graph.pairs(predicate).find(asks) else { continue };
+            let message = format!("{} is not checked, since no schema file defines it", graph.prefixes.iri(&iri));
+            let advice = "give the definitions of DASH, from http://datashapes.org/dash, as a further --schema";
+            self.warn(user, Some(predicate), Warning::note(message).caused_by("a parameter of DASH").help(advice));
         }
     }
 
@@ -131,7 +160,7 @@ impl Linter<'_> {
                 if let Some(name) = seen.insert(iri).then(|| stray_name(iri)).flatten() {
                     let message =
                         format!("{} has no effect on a shape; did you mean sh:{name}?", graph.prefixes.iri(iri));
-                    self.warnings.push(Warning::new(message).at(&self.origin(shape.node)));
+                    self.warn(shape.node, store.predicate(iri), Warning::new(message));
                 }
             }
         }
@@ -141,7 +170,7 @@ impl Linter<'_> {
     fn idle_parameters(&mut self) {
         let graph = self.graph;
         let mut warn = |is_idle: &dyn Fn(NodeId) -> bool, message: &str| {
-            if let Some(shape) = self.survey.shapes.iter().find(|shape| is_idle(shape.node)) {
+            for shape in self.survey.shapes.iter().filter(|shape| is_idle(shape.node)) {
                 self.warnings.push(Warning::new(message).at(&self.survey.origin(graph, self.survey.id(shape.node))));
             }
         };
@@ -173,14 +202,14 @@ impl Linter<'_> {
             let near = (place < SUGGESTIONS).then(|| nearest(&shown, defined.iter().map(String::as_str))).flatten();
             let advice = near.map(|near| format!("; did you mean {near}?")).unwrap_or_default();
             let message = format!("{shown} is used as a shape but never defined, so it holds everywhere{advice}");
-            self.warnings.push(Warning::new(message).at(&graph.origin("")));
+            self.warnings.push(Warning::new(message).caused_by("an undefined shape").at(&graph.origin(node, &[], "")));
         }
     }
 
     /// Datatypes in XSD's namespace that XSD does not define.
     fn unknown_datatypes(&mut self) {
         let (graph, mut seen) = (self.graph, HashSet::default());
-        for (shape, datatype) in self.pairs(graph.predicate("datatype")) {
+        for (shape, datatype) in graph.predicate("datatype").into_iter().flat_map(|it| graph.pairs(it)) {
             let TermView::Iri(iri) = graph.store.view(datatype) else { continue };
             let Some(name) = iri.strip_prefix(XSD) else { continue };
             if seen.insert(datatype) && !XSD_DATATYPES.split(' ').any(|known| known == name) {
@@ -188,31 +217,28 @@ impl Linter<'_> {
                     nearest(name, XSD_DATATYPES.split(' ')).map(|near| graph.prefixes.iri(&format!("{XSD}{near}")));
                 let advice = near.map(|near| format!("; did you mean {near}?")).unwrap_or_default();
                 let message = format!("{} is not a datatype of XSD{advice}", graph.show(datatype));
-                self.warnings.push(Warning::new(message).at(&self.origin(shape)));
+                self.warn(shape, graph.predicate("datatype"), Warning::new(message));
             }
         }
     }
 
-    /// Tools that build in OWL's vocabulary give such a shape a target.
-    fn owl_classes(&mut self) {
-        let classes = self.graph.instances(NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#Class"));
-        let untargeted = |&&class: &&NodeId| {
-            self.survey.node_shapes.binary_search(&class).is_ok() && !self.survey.has_target(self.graph, class)
-        };
-        if let Some(&shape) = classes.iter().find(untargeted) {
-            let warning = Warning::new("a shape that is an owl:Class but no rdfs:Class has no implicit class target");
-            let advice =
-                "add `owl:Class rdfs:subClassOf rdfs:Class` to the shapes, or give the shape an sh:targetClass";
-            self.warnings.push(warning.at(&self.origin(shape)).help(advice));
+    /// SHACL gives a class an implicit target only if it is declared to be a shape. pySHACL does not ask that.
+    fn undeclared_classes(&mut self) {
+        for shape in self.survey.shapes.iter().filter(|shape| !shape.is_reached) {
+            if self.survey.classes.binary_search(&shape.node).is_ok() && self.graph.has(shape.node, "property") {
+                let note = Warning::note("this class has constraints but no target, since it is not an sh:NodeShape");
+                self.warn(shape.node, None, note.help("declare it `a sh:NodeShape` to check its instances"));
+            }
         }
     }
 }
 
 /// For an IRI that seems meant as a term of SHACL but is none, the end of a message about it.
-fn advice(iri: &str) -> Option<String> {
+fn advice(iri: &str, is_property: bool) -> Option<String> {
     let suggest = |name: &str| format!("; did you mean sh:{name}?");
     if let Some(name) = iri.strip_prefix(SH) {
-        return (!vocabulary::is_known(name)).then(|| vocabulary::meant_by(name).map(suggest).unwrap_or_default());
+        return (!vocabulary::is_known(name))
+            .then(|| vocabulary::meant_by(name, is_property).map(suggest).unwrap_or_default());
     }
     let (_, rest) = iri.split_once("w3.org/ns/shacl")?;
     let name = rest.trim_start_matches(['#', '/']);
@@ -233,7 +259,7 @@ impl Reader<'_> {
         let store = self.graph.store;
         let hint = store.edges(node, Direction::Forward).predicates.iter().find_map(|&predicate| {
             let iri = store.predicate_iri(predicate).as_str();
-            let advice = advice(iri).or_else(|| Some(format!("; did you mean sh:{}?", stray_name(iri)?)))?;
+            let advice = advice(iri, true).or_else(|| Some(format!("; did you mean sh:{}?", stray_name(iri)?)))?;
             Some(format!("{} is not a term of SHACL{advice}", self.graph.prefixes.iri(iri)))
         });
         match hint {

@@ -3,6 +3,9 @@
 //! The names are the shapes with IRIs, and the blank shapes that have a target or lie on a cycle of
 //! blank shapes alone. Every other shape is lowered once, before the shapes that use it, and counts
 //! as written inline.
+//!
+//! Reading goes on past an error, so that one run names them all. An ill-formed shape that no target
+//! reaches is read as if it were deactivated.
 
 mod components;
 mod constraints;
@@ -10,19 +13,22 @@ mod lint;
 mod paths;
 mod queries;
 mod shapes_graph;
+mod sources;
 mod survey;
 mod targets;
 mod vocabulary;
+
+pub(crate) use sources::ShapesFile;
 
 use crate::graph::components::Condensation;
 use crate::graph::{Graph, NodeId};
 use crate::schema::outline::{Constraint, Outline, OutlineId, Severity};
 use crate::schema::value::Pattern;
 use crate::schema::{NameId, Path, PathId, Schema, Shape, ShapeId, ShapeName};
-use crate::support::error::{Result, Warning};
-use components::Component;
+use crate::support::error::{Error, Result, Warning};
+use components::{Component, Flawed};
 use foldhash::HashMap;
-use oxrdf::{NamedNode, Term};
+use oxrdf::{Literal, NamedNode, Term};
 use shapes_graph::ShapesGraph;
 use std::sync::Arc;
 use survey::Survey;
@@ -30,15 +36,32 @@ use survey::Survey;
 /// `files` names the graph in messages, and `documents` are the IRIs of those files. The schema
 /// already has their prefixes.
 pub(crate) fn read(shapes: &Arc<Graph>, files: &str, documents: &[String], schema: &mut Schema) -> Result<()> {
+    let file =
+        |name: &str, base: &str| ShapesFile { name: name.to_owned(), base: base.to_owned(), triples: Vec::new() };
+    let named: Vec<_> = files.split(", ").zip(documents).map(|(name, base)| file(name, base)).collect();
+    read_files(shapes, &if named.is_empty() { vec![file(files, "")] } else { named }, schema)
+}
+
+/// Whether a graph has any predicate that makes its subject a shape.
+pub(crate) fn has_shapes(graph: &Graph) -> bool {
+    vocabulary::defining().any(|parameter| graph.predicate(vocabulary::sh(parameter).as_str()).is_some())
+}
+
+/// The schema already has the prefixes of the files.
+pub(crate) fn read_files(shapes: &Arc<Graph>, files: &[ShapesFile], schema: &mut Schema) -> Result<()> {
     let prefixes = schema.prefixes.clone();
     let graph = ShapesGraph::new(shapes, files, &prefixes);
-    let components = Component::all(&graph)?;
+    let (components, flawed) = Component::all(&graph);
     let survey = Survey::new(&graph, &components)?;
-    lint::check(&graph, &survey, &components, documents, &mut schema.warnings)?;
+    let errors = lint::refusals(&graph, &survey);
+    lint::check(&graph, &survey, &components, &mut schema.warnings);
     let mut reader = Reader {
         graph: &graph,
         survey: &survey,
         components: &components,
+        flawed: &flawed,
+        errors,
+        excused: flawed.iter().map(|component| component.error.clone()).collect(),
         schema,
         references: vec![None; survey.shapes.len()],
         paths: HashMap::default(),
@@ -46,16 +69,26 @@ pub(crate) fn read(shapes: &Arc<Graph>, files: &str, documents: &[String], schem
         patterns: HashMap::default(),
         type_path: None,
     };
-    reader.lower_all()?;
+    reader.lower_all();
+    let Reader { errors, excused, .. } = reader;
+    Error::all(errors).map_or(Ok(()), Err)?;
+    let consequence = "what follows is ill-formed, and is skipped since no target reaches it";
+    schema.warnings.extend(Error::all(excused).map(|error| error.excused(consequence)));
+    Warning::merge_alike(&mut schema.warnings);
     schema.cursor = Default::default();
     Ok(())
 }
 
-/// An error made here has no position until [`Reader::lower_all`] gives it that of the shape.
+/// An error made here has no position until [`Reader::attempt`] gives it that of the shape.
 struct Reader<'r> {
     graph: &'r ShapesGraph<'r>,
     survey: &'r Survey,
     components: &'r [Component],
+    flawed: &'r [Flawed],
+    /// What is wrong where a target reaches.
+    errors: Vec<Error>,
+    /// What is wrong elsewhere.
+    excused: Vec<Error>,
     schema: &'r mut Schema,
     /// By outline: how to refer to each name, and to each other shape that has been lowered.
     references: Vec<Option<ShapeId>>,
@@ -70,24 +103,27 @@ struct Reader<'r> {
 
 /// The shape that is being lowered.
 struct Draft {
+    id: OutlineId,
     node: NodeId,
     path: Option<PathId>,
     constraints: Vec<Constraint>,
+    severity: Severity,
+    messages: Vec<Literal>,
+    errors: Vec<Error>,
 }
 
 impl Reader<'_> {
-    fn lower_all(&mut self) -> Result<()> {
+    fn lower_all(&mut self) {
         let names: Vec<Option<NameId>> = self.survey.ids().map(|id| self.declare(id)).collect();
         let mut outlines = Vec::new();
         for &id in &self.survey.order {
-            let origin = self.survey.origin(self.graph, id);
-            self.schema.cursor = origin.clone();
-            outlines.push((id, self.lower(id, names[id.index()]).map_err(|error| error.at(&origin))?));
+            self.schema.cursor = self.survey.origin(self.graph, id);
+            let draft = self.draft(id, names[id.index()]);
+            outlines.push((id, self.finish(draft, names[id.index()])));
         }
         outlines.sort_unstable_by_key(|&(id, _)| id);
         self.schema.outlines.all = outlines.into_iter().map(|(_, outline)| outline).collect();
         mark_self_nesting(&mut self.schema.outlines.all);
-        Ok(())
     }
 
     fn declare(&mut self, id: OutlineId) -> Option<NameId> {
@@ -104,21 +140,59 @@ impl Reader<'_> {
         Some(name)
     }
 
-    fn lower(&mut self, id: OutlineId, name: Option<NameId>) -> Result<Outline> {
-        let node = self.survey.shapes[id.index()].node;
-        let mut draft = Draft { node, path: None, constraints: Vec::new() };
-        if self.flag(node, "deactivated")? {
-            return self.finish(id, name, draft);
+    fn draft(&mut self, id: OutlineId, name: Option<NameId>) -> Draft {
+        let (graph, surveyed) = (self.graph, &self.survey.shapes[id.index()]);
+        let (node, severity) = (surveyed.node, Severity::Violation);
+        let mut draft =
+            Draft { id, node, path: None, constraints: Vec::new(), severity, messages: Vec::new(), errors: Vec::new() };
+        let is_deactivated = self.attempt(&mut draft, &["deactivated"], |reader, _| reader.flag(node, "deactivated"));
+        if is_deactivated != Some(true) {
+            match self.path_of(node) {
+                Ok(path) => draft.path = path,
+                Err(error) => self.record(&mut draft, &["path"], error),
+            }
+            self.core_constraints(&mut draft);
+            self.attempt(&mut draft, &["sparql"], Self::sparql_constraints);
+            self.custom_constraints(&mut draft);
         }
-        draft.path = self.path_of(node)?;
-        self.core_constraints(&mut draft)?;
-        self.sparql_constraints(&mut draft)?;
-        self.custom_constraints(&mut draft)?;
-        self.finish(id, name, draft)
+        if let Some(Err(error)) = name.map(|name| self.targets(node, name)) {
+            self.record(&mut draft, &vocabulary::TARGETS, error);
+        }
+        self.attempt(&mut draft, &["severity"], |_, draft| {
+            let severity = graph.one(node, "severity")?.map(|value| graph.iri("severity", value)).transpose()?;
+            draft.severity = severity.map_or(Severity::Violation, Severity::of);
+            Ok(())
+        });
+        draft.messages = self.attempt(&mut draft, &["message"], |_, _| graph.messages(node)).unwrap_or_default();
+        draft.errors.extend(surveyed.flaws.iter().cloned());
+        draft
     }
 
-    fn finish(&mut self, id: OutlineId, name: Option<NameId>, draft: Draft) -> Result<Outline> {
-        let Draft { node, path, constraints } = draft;
+    /// Reads some parameters of a shape, if it has any of them, and keeps an error for later.
+    fn attempt<T>(
+        &mut self,
+        draft: &mut Draft,
+        parameters: &[&str],
+        read: impl FnOnce(&mut Self, &mut Draft) -> Result<T>,
+    ) -> Option<T> {
+        if !parameters.iter().any(|parameter| self.graph.has(draft.node, parameter)) {
+            return None;
+        }
+        read(self, draft).map_err(|error| self.record(draft, parameters, error)).ok()
+    }
+
+    /// Places an error in the file that gives the shape these parameters.
+    fn record(&self, draft: &mut Draft, parameters: &[&str], error: Error) {
+        let predicates: Vec<_> = parameters.iter().filter_map(|parameter| self.graph.predicate(parameter)).collect();
+        draft.errors.push(error.at(&self.survey.origin_of(self.graph, draft.id, &predicates)));
+    }
+
+    fn finish(&mut self, draft: Draft, name: Option<NameId>) -> Outline {
+        let Draft { id, node, path, mut constraints, severity, messages, errors } = draft;
+        let flaw = Error::all(errors);
+        if flaw.is_some() {
+            constraints.clear();
+        }
         let body = match constraints.as_slice() {
             [] => self.schema.add(Shape::True),
             [only] => only.shape,
@@ -126,18 +200,14 @@ impl Reader<'_> {
         };
         if let Some(name) = name {
             self.schema.define(name, body, self.schema.cursor.clone());
-            self.targets(node, name)?;
         }
-        let severity = self.graph.one(node, "severity")?.map(|value| self.graph.iri("severity", value)).transpose()?;
-        Ok(Outline {
-            source: self.graph.term(node),
-            shape: *self.references[id.index()].get_or_insert(body),
-            path,
-            severity: severity.map_or(Severity::Violation, Severity::of),
-            messages: self.graph.messages(node)?,
-            constraints,
-            nests_itself: false,
-        })
+        if self.survey.shapes[id.index()].is_reached {
+            self.errors.extend(flaw);
+        } else {
+            self.excused.extend(flaw);
+        }
+        let shape = *self.references[id.index()].get_or_insert(body);
+        Outline { source: self.graph.term(node), shape, path, severity, messages, constraints, nests_itself: false }
     }
 
     fn reference(&self, shape: NodeId) -> ShapeId {
@@ -158,6 +228,11 @@ impl Reader<'_> {
             None => return Err(self.graph.unexpected(parameter, "true or false", value)),
         }
         Ok(self.graph.boolean(value) == Some("true"))
+    }
+
+    /// Warns of one instance of a cause that is reported once.
+    fn warn_of(&mut self, cause: &'static str, message: String) {
+        self.schema.warnings.push(Warning::new(message).caused_by(cause).at(&self.schema.cursor));
     }
 
     fn warn(&mut self, message: impl Into<String>) {

@@ -12,9 +12,9 @@ use oxrdf::vocab::rdf;
 /// The most operators and predicates in one path. Sharing could otherwise make it exponentially long.
 const MAX_SIZE: usize = 1_000_000;
 
-#[derive(Clone, Copy)]
 pub(super) enum Progress {
     Begun,
+    Failed(Error),
     /// With its size when written out.
     Done(PathId, usize),
 }
@@ -44,11 +44,19 @@ impl Reader<'_> {
         match self.paths.get(&node) {
             Some(&Progress::Done(path, size)) => return Ok((path, size)),
             Some(Progress::Begun) => return Err(Error::input("the sh:path is cyclic: it contains itself")),
+            Some(Progress::Failed(error)) => return Err(error.clone()),
             None if depth > MAX_NESTING => {
                 return Err(Error::refused(format!("the sh:path nests more than {MAX_NESTING} deep")));
             }
             None => self.paths.insert(node, Progress::Begun),
         };
+        let lowered = self.new_path(node, depth);
+        self.paths
+            .insert(node, lowered.clone().map_or_else(Progress::Failed, |(path, size)| Progress::Done(path, size)));
+        lowered
+    }
+
+    fn new_path(&mut self, node: NodeId, depth: usize) -> Result<(PathId, usize)> {
         let (path, size) = match self.graph.term(node) {
             Term::NamedNode(predicate) if predicate != rdf::NIL => (Path::Predicate(predicate), 1),
             Term::BlankNode(_) => stack::deep(|| self.compound(node, depth + 1))?,
@@ -57,9 +65,7 @@ impl Reader<'_> {
         if size > MAX_SIZE {
             return Err(Error::refused(format!("written out, the sh:path has more than {MAX_SIZE} parts")));
         }
-        let path = self.schema.add_path(path);
-        self.paths.insert(node, Progress::Done(path, size));
-        Ok((path, size))
+        Ok((self.schema.add_path(path), size))
     }
 
     /// A list is a sequence, whatever else is said of its first cell.

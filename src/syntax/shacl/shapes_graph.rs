@@ -2,6 +2,7 @@
 //!
 //! The graph may also be the data, so nothing here costs more than a pass over its triples.
 
+use super::sources::{ShapesFile, Sources};
 use super::vocabulary::{SH, sh};
 use crate::graph::{Direction, Graph, NodeId, PredicateId, TermView};
 use crate::schema::{Prefixes, value};
@@ -15,15 +16,20 @@ use std::sync::Arc;
 pub(super) struct ShapesGraph<'g> {
     pub(super) store: &'g Arc<Graph>,
     pub(super) prefixes: &'g Prefixes,
-    files: &'g str,
+    pub(super) sources: Sources<'g>,
     /// The predicates in SHACL's namespace.
     vocabulary: HashMap<&'g str, PredicateId>,
 }
 
 impl<'g> ShapesGraph<'g> {
-    pub(super) fn new(store: &'g Arc<Graph>, files: &'g str, prefixes: &'g Prefixes) -> Self {
+    pub(super) fn new(store: &'g Arc<Graph>, files: &'g [ShapesFile], prefixes: &'g Prefixes) -> Self {
         let local = |predicate| Some((store.predicate_iri(predicate).as_str().strip_prefix(SH)?, predicate));
-        Self { store, prefixes, files, vocabulary: store.predicates().filter_map(local).collect() }
+        Self {
+            store,
+            prefixes,
+            sources: Sources::new(files),
+            vocabulary: store.predicates().filter_map(local).collect(),
+        }
     }
 
     pub(super) fn predicate(&self, parameter: &str) -> Option<PredicateId> {
@@ -155,9 +161,26 @@ impl<'g> ShapesGraph<'g> {
         self.prefixes.brief(self.store.text(node))
     }
 
-    /// The files, and a place in them unless it is empty.
-    pub(super) fn origin(&self, place: &str) -> Origin {
-        Origin::Described(if place.is_empty() { self.files.into() } else { format!("{}, {place}", self.files).into() })
+    /// The file that describes a node, and a place in it unless that is empty. Of several files, those
+    /// come first that give it one of these predicates, and then those that say anything of it in SHACL.
+    pub(super) fn origin(&self, node: NodeId, predicates: &[PredicateId], place: &str) -> Origin {
+        let is_shacl = |predicate| self.store.predicate_iri(predicate).as_str().starts_with(SH);
+        let by_mention = || {
+            let (predicate, subject) = self.store.edges(node, Direction::Backward).iter().next()?;
+            self.sources.describing(subject, |other| other == predicate)
+        };
+        let files = (self.sources.describing(node, |predicate| predicates.contains(&predicate)))
+            .or_else(|| self.sources.describing(node, is_shacl))
+            .or_else(|| self.sources.describing(node, |_| true))
+            .or_else(|| (self.sources.files.len() > 1).then(by_mention).flatten())
+            .unwrap_or_else(|| self.sources.all());
+        Origin::Described(if place.is_empty() { files.into() } else { format!("{files}, {place}").into() })
+    }
+
+    /// The triples of a predicate, as subject and object.
+    pub(super) fn pairs(&self, wanted: PredicateId) -> impl Iterator<Item = (NodeId, NodeId)> + use<'g> {
+        let triples = self.store.triples().filter(move |triple| triple.1 == wanted);
+        triples.map(|(subject, _, object)| (subject, object))
     }
 }
 

@@ -5,6 +5,7 @@ use oxrdf::NamedNode;
 
 pub(super) const SH: &str = "http://www.w3.org/ns/shacl#";
 pub(super) const OWL_IMPORTS: &str = "http://www.w3.org/2002/07/owl#imports";
+pub(super) const OWL_CLASS: &str = "http://www.w3.org/2002/07/owl#Class";
 pub(super) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
 pub(super) const XSD_DATATYPES: &str = "string boolean decimal integer double float date time dateTime dateTimeStamp \
@@ -69,13 +70,15 @@ pub(super) fn is_known(name: &str) -> bool {
 }
 
 /// The term that an unknown one was likely meant as. Some are left over from drafts of the standard.
-pub(super) fn meant_by(name: &str) -> Option<&'static str> {
+/// Properties start in lower case, and classes and individuals in upper case.
+pub(super) fn meant_by(name: &str, is_property: bool) -> Option<&'static str> {
     match name {
         "shape" | "valueShape" => Some("node"),
         "scopeClass" => Some("targetClass"),
         "scopeNode" => Some("targetNode"),
         "Warn" => Some("Warning"),
         "Error" => Some("Violation"),
-        _ => nearest(name, terms()),
+        _ => nearest(name, terms().filter(|term| term.starts_with(char::is_lowercase) == is_property))
+            .or_else(|| nearest(name, terms())),
     }
 }

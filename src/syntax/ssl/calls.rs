@@ -76,6 +76,7 @@ impl Reader<'_> {
         let has_flags = self.text.look_ahead(|text| text.eat(",") && text.word().is_none());
         let flags = if has_flags && self.text.eat(",") { self.text.string()? } else { String::new() };
         let pattern = Pattern::new(&source, &flags).map_err(|error| error.at(&origin))?;
+        self.schema.warnings.extend(pattern.portability().map(|warning| warning.at(&origin)));
         Ok(Shape::Value(ValueTest::Pattern(pattern, self.blanks()?)))
     }
 

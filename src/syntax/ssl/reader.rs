@@ -5,7 +5,7 @@
 use super::RESERVED;
 use super::scanner::Scanner;
 use crate::schema::{NameId, Schema, Selector, ShapeName, Target};
-use crate::support::error::{Error, Result, nearest};
+use crate::support::error::{Error, Result, Warning, nearest};
 use crate::support::source::{Origin, Source};
 use oxrdf::BlankNode;
 use std::collections::BTreeMap;
@@ -25,6 +25,7 @@ pub(crate) fn read(sources: &[(Arc<Source>, impl AsRef<str>)], schema: &mut Sche
         reader.schema.prefixes.merge(&reader.text.prefixes);
     }
     schema.cursor = Origin::Unknown;
+    Warning::merge_alike(&mut schema.warnings);
     match undeclared.first_key_value() {
         Some((&name, origin)) => Err(undeclared_name(schema, name, &undeclared).at(origin)),
         None => Ok(()),

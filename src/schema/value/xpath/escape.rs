@@ -132,7 +132,8 @@ impl Parser<'_> {
         }
         // A script or a binary property, as in `\p{IsLatin}`.
         let class = format!("\\p{{{}}}", name.strip_prefix("Is").unwrap_or(name));
-        let is_known = name.chars().all(|c| c.is_ascii_alphabetic() || "_=".contains(c)) && regex::Regex::new(&class).is_ok();
+        let is_known =
+            name.chars().all(|c| c.is_ascii_alphabetic() || "_=".contains(c)) && regex::Regex::new(&class).is_ok();
         is_known.then(|| class_with(negated, &class)).ok_or_else(|| format!("'{name}' is no Unicode category or block"))
     }
 }

@@ -45,7 +45,9 @@ fn what_xpath_lacks_is_read_as_java_and_python_read_it() {
         assert!(pattern.portability().is_some(), "{source}");
     }
     assert!(!Pattern::new("(?-i)a", "i").unwrap().is_match("A").unwrap());
-    for source in [r"\xZ", r"\x{110000}", "(?z)", "(?<a>.)(?<a>.)", r"\k<a>", "[[:alpha:]]", r"\ud83d(\ude00)", "{1}", r"\y"] {
+    for source in
+        [r"\xZ", r"\x{110000}", "(?z)", "(?<a>.)(?<a>.)", r"\k<a>", "[[:alpha:]]", r"\ud83d(\ude00)", "{1}", r"\y"]
+    {
         assert!(Pattern::new(source, "").is_err(), "{source}");
     }
 }
