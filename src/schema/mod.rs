@@ -8,6 +8,7 @@ mod lookup;
 mod name;
 pub(crate) mod outline;
 mod path_text;
+mod reach;
 mod shape;
 mod strata;
 pub(crate) mod value;
@@ -19,7 +20,7 @@ pub(crate) use shape::*;
 pub(crate) use strata::{Polarity, Strata};
 
 use crate::graph::id_type;
-use crate::support::error::Warning;
+use crate::support::error::{Error, Warning};
 use crate::support::source::Origin;
 use foldhash::HashMap;
 use oxrdf::Term;
@@ -87,6 +88,8 @@ pub(crate) struct Schema {
     pub(crate) language: Language,
     pub(crate) prefixes: Prefixes,
     pub(crate) warnings: Vec<Warning>,
+    /// The ill-formed shapes that no target reaches, each read as `true`, with what is wrong with it.
+    pub(crate) skipped: Vec<(ShapeId, Error)>,
     pub(crate) outlines: outline::Outlines,
     /// Recorded with each shape that is added. A reader moves it along as it goes.
     pub(crate) cursor: Origin,

@@ -33,6 +33,9 @@ fn what_no_target_reaches_may_be_ill_formed() {
     run("validate --strict", &shapes(""), "").exits(2);
     run("validate", &shapes(":S sh:not [ sh:node :Via ] ."), "").exits(2).says("shape :Old: a property shape needs");
     run("validate", &shapes(":S :half 1 ."), "").exits(2).says("not optional");
+    let folder =
+        Folder::with(&[("s.ttl", &format!("{PREFIXES}:Via sh:node :Old . :Old sh:minCount 1 .")), ("m.sm", ":a@:Via")]);
+    folder.run("validate -s s.ttl -m m.sm").exits(2).says("shape :Old: sh:minCount belongs");
 }
 
 #[test]

@@ -46,6 +46,7 @@ impl Pattern {
     }
 
     /// For SPARQL's `REGEX` and `REPLACE`, where the syntax of the `regex` crate comes first, and `\w` is that crate's.
+    #[allow(dead_code)]
     pub(crate) fn for_query(source: &str, flags: &str) -> Result<Self> {
         Self::compile(source, flags, Words::Perl, native(source, flags))
     }
@@ -100,6 +101,7 @@ impl Pattern {
     }
 
     /// Whether the text does not match, but would if `\w` had the underscore that its author may expect.
+    #[allow(dead_code)]
     pub(crate) fn fails_only_on_underscore(&self, text: &str) -> bool {
         if !text.contains('_') || !self.source().to_ascii_lowercase().contains(r"\w") {
             return false;
@@ -109,21 +111,18 @@ impl Pattern {
         matches!((self.is_match(text), underscored.map(|other| other.is_match(text))), (Ok(false), Some(Ok(true))))
     }
 
-    /// The number of capturing groups, with the whole match as one.
+    /// XPath's `fn:replace`: every match is replaced, and `$1` in the replacement is a group.
     #[allow(dead_code)]
-    pub(crate) fn group_count(&self) -> usize {
-        match &self.0.ascii {
-            Engine::Linear(regex) => regex.captures_len(),
-            Engine::Backtracking(regex) => regex.captures_len(),
-        }
-    }
-
-    /// In the template, `${1}` is a group and `$$` a dollar sign.
-    #[allow(dead_code)]
-    pub(crate) fn replace_all(&self, text: &str, template: &str) -> Result<String> {
+    pub(crate) fn replace(&self, text: &str, replacement: &str) -> Result<String> {
+        let is_literal = self.flags().contains('q');
+        let template =
+            |groups| if is_literal { Ok(replacement.replace('$', "$$")) } else { template(replacement, groups) };
         let replaced = match self.engine_for(text)? {
-            Engine::Linear(regex) => regex.replace_all(text, template),
-            Engine::Backtracking(regex) => regex.try_replacen(text, 0, template).map_err(|_| self.exhausted(text))?,
+            Engine::Linear(regex) => regex.replace_all(text, template(regex.captures_len())?.as_str()),
+            Engine::Backtracking(regex) => {
+                let template = template(regex.captures_len())?;
+                regex.try_replacen(text, 0, template.as_str()).map_err(|_| self.exhausted(text))?
+            }
         };
         Ok(replaced.into_owned())
     }
@@ -174,6 +173,35 @@ fn subtracts(source: &str) -> bool {
         }
     }
     false
+}
+
+/// XPath's replacement in the syntax of the `regex` crate, to which `$1_` would name a group `1_`.
+fn template(replacement: &str, groups: usize) -> Result<String> {
+    let (mut template, mut rest) = (String::new(), replacement);
+    while let Some(place) = rest.find(['\\', '$']) {
+        template += &rest[..place];
+        rest = &rest[place..];
+        let length = match rest.as_bytes() {
+            [b'\\', escaped @ (b'\\' | b'$'), ..] => {
+                template += if *escaped == b'$' { "$$" } else { "\\" };
+                2
+            }
+            [b'$', b'0'..=b'9', more @ ..] => {
+                // Takes as many digits as name a group.
+                let names_group = |&end: &usize| rest[1..end].parse().is_ok_and(|n: usize| n < groups);
+                let digits = more.iter().take_while(|byte| byte.is_ascii_digit()).count();
+                let end = (3..3 + digits).take_while(names_group).last().unwrap_or(2);
+                template.extend(["${", &rest[1..end], "}"]);
+                end
+            }
+            _ => {
+                let cause = "a `$` needs a digit after it, and a `\\` may escape only `$` and itself";
+                return Err(Error::input(format!("REPLACE cannot use the replacement \"{replacement}\": {cause}")));
+            }
+        };
+        rest = &rest[length..];
+    }
+    Ok(template + rest)
 }
 
 fn quoted(text: &str) -> String {

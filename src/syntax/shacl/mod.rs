@@ -203,8 +203,9 @@ impl Reader<'_> {
         }
         if self.survey.shapes[id.index()].is_reached {
             self.errors.extend(flaw);
-        } else {
-            self.excused.extend(flaw);
+        } else if let Some(error) = flaw {
+            self.schema.skipped.push((body, error.clone()));
+            self.excused.push(error);
         }
         let shape = *self.references[id.index()].get_or_insert(body);
         Outline { source: self.graph.term(node), shape, path, severity, messages, constraints, nests_itself: false }

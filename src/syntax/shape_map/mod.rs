@@ -30,7 +30,7 @@ pub(crate) fn read(source: &Arc<Source>, base: &str, data_prefixes: &Prefixes, s
     for (name, (terms, origin)) in std::mem::take(&mut targets.fixed) {
         targets.select(name, Shape::Among(terms), origin);
     }
-    Ok(())
+    schema.refuse_skipped(schema.targets.iter().map(|target| target.name))
 }
 
 /// The left side of an association.

@@ -80,6 +80,6 @@ fn a_query_keeps_the_underscore_and_can_replace_with_any_pattern() {
     }
     for (source, replaced) in [("(a+?)", "<a><a>b<a>"), ("(a)(?=b)", "a<a>ba"), ("([a-z-[a]])", "aa<b>a")] {
         let pattern = Pattern::for_query(source, "").unwrap();
-        assert_eq!((pattern.group_count(), pattern.replace_all("aaba", "<${1}>").unwrap()), (2, replaced.to_owned()));
+        assert_eq!(pattern.replace("aaba", "<$1>").unwrap(), replaced);
     }
 }
