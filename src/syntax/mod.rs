@@ -6,6 +6,7 @@ mod json;
 pub(crate) mod layout;
 pub(crate) mod load;
 pub(crate) mod rdf;
+pub(crate) mod resolver;
 pub(crate) mod shacl;
 pub(crate) mod shape_map;
 pub(crate) mod shex;

@@ -44,7 +44,7 @@ fn sniff_statements(head: &str) -> Language {
     match first.as_str() {
         "shape" | "target" => return Language::Ssl,
         "start" | "import" | "abstract" | "%" => return Language::Shex,
-        "@" | "graph" | "[" | "(" | "{" => return Language::Shacl,
+        "@" | "version" | "graph" | "[" | "(" | "{" => return Language::Shacl,
         _ => {}
     }
     // In Turtle a subject is followed by a predicate and an object; in ShExC a label, by a shape expression.

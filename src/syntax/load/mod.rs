@@ -2,15 +2,20 @@
 
 mod advice;
 mod detect;
+mod imports;
+mod ontologies;
+mod shapes;
 
 pub(crate) use advice::nothing_targeted;
 
 use super::rdf::{self, Collector, Document};
+use super::resolver::{Place, Reach, Resolver, identity};
 use super::text::{self, Stream};
 use crate::graph::{Graph, GraphBuilder};
 use crate::schema::{Language, Schema};
 use crate::support::error::{Error, Result};
 use crate::support::source::Source;
+use shapes::{RdfFiles, Shapes};
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -28,6 +33,9 @@ pub(crate) struct Request {
     pub(crate) detached: bool,
     /// Contents that stand in for the files of these names.
     pub(crate) texts: Vec<(PathBuf, Arc<[u8]>)>,
+    pub(crate) resolver: Arc<Resolver>,
+    /// No document may make us read a file that the resolver does not name.
+    pub(crate) confined: bool,
 }
 
 impl Request {
@@ -38,6 +46,20 @@ impl Request {
             return Err(Error::input(format!("two different texts are both named {}", path.display())));
         }
         Stream::new(text::name(path), Cursor::new(Arc::clone(content)))
+    }
+
+    /// A schema file may refer to any file, a data file to those under its folder, and a text to none.
+    /// Only a ShEx text counts as a file here, which the library has always promised.
+    fn place(&self, path: &Path, language: Option<Language>) -> Place {
+        let is_text = self.texts.iter().any(|(name, _)| name == path);
+        let reach = match language {
+            _ if self.confined => Reach::Nothing,
+            Some(Language::Shex) => Reach::Anywhere,
+            _ if is_text => Reach::Nothing,
+            Some(_) => Reach::Anywhere,
+            None => Reach::of_data(path),
+        };
+        Place { path: path.to_owned(), base: self.options.base_of(path), reach, resolver: Arc::clone(&self.resolver) }
     }
 
     fn is_data(&self, shacl: &Path) -> bool {
@@ -56,13 +78,12 @@ pub(crate) struct Loaded {
 type Based = (Arc<Source>, String);
 
 /// The schema files, sorted by language.
-#[derive(Default)]
 struct SchemaFiles<'a> {
     ssl: Vec<Based>,
-    shex: Vec<Based>,
+    shex: Vec<(Arc<Source>, Place)>,
     shacl: Vec<&'a Path>,
-    /// The triples of the SHACL files that are not also data.
-    shapes: Option<Collector>,
+    /// The SHACL files that are not also data.
+    shapes: RdfFiles,
     /// The SHACL files that are also data, still unread.
     shared: Vec<(&'a Path, Stream)>,
 }
@@ -72,12 +93,14 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
     if paths.filter(|path| text::is_stdin(path)).count() > 1 {
         return Err(Error::input("standard input (-) can be read only once"));
     }
-    let mut files = SchemaFiles::open(request)?;
+    request.resolver.check()?;
+    let schema_options = rdf::Options { format: None, ..request.options.clone() };
+    let files = SchemaFiles::open(request, &schema_options)?;
     let mut schema = Schema::default();
     schema.language = files.language()?;
     match schema.language {
         Language::Ssl => super::ssl::read(&files.ssl, &mut schema)?,
-        Language::Shex => super::shex::read(&files.shex, &|path| request.options.base_of(path), &mut schema)?,
+        Language::Shex => super::shex::read(&files.shex, &schema_options, &mut schema)?,
         Language::Shacl => {}
     }
     let maps: Vec<Based> = request
@@ -85,16 +108,14 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
         .iter()
         .map(|path| Ok((request.open(path)?.into_source()?, request.options.base_of(path))))
         .collect::<Result<_>>()?;
-    let data = read_data(request, &mut files)?;
+    let (data, shared) = read_data(request, files.shared)?;
+    let is_shacl = schema.language == Language::Shacl;
+    let shapes = is_shacl.then(|| Shapes::gather(files.shapes, &data, &shared, &schema_options)).transpose()?;
+    let data = data.collector.finish(None);
     let graph = Arc::new(data.graph);
-    if schema.language == Language::Shacl {
-        let shapes = files.shapes.map(|collector| collector.finish(Some(&graph)));
-        schema.prefixes = shapes.as_ref().map_or(&data.prefixes, |shapes| &shapes.prefixes).clone();
-        let shapes = shapes.map_or_else(|| Arc::clone(&graph), |shapes| Arc::new(shapes.graph));
-        let name = files.shacl.iter().map(|path| text::name(path)).collect::<Vec<_>>().join(", ");
-        let documents: Vec<String> = files.shacl.iter().map(|path| request.options.base_of(path)).collect();
-        super::shacl::read(&shapes, &name, &documents, &mut schema)?;
-        schema.warnings.extend(advice::on_shapes(&schema, &name, &graph));
+    schema.warnings.extend(data.warnings);
+    if let Some(shapes) = shapes {
+        shapes.lower(&graph, &data.prefixes, &mut schema)?;
     }
     schema.prefixes.merge(&data.prefixes);
     for (map, base) in &maps {
@@ -105,7 +126,9 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
 
 /// The graph of the data files.
 pub(crate) fn data_alone(request: &Request) -> Result<Graph> {
-    Ok(read_data(request, &mut SchemaFiles::default())?.graph)
+    request.resolver.check()?;
+    let Document { graph, .. } = read_data(request, Vec::new())?.0.collector.finish(None);
+    Ok(graph)
 }
 
 /// The schema of a SHACL shapes graph that no file holds.
@@ -113,28 +136,30 @@ pub(crate) fn from_shapes_graph(shapes: &Arc<Graph>) -> Result<Schema> {
     const NAME: &str = "the shapes graph";
     let mut schema = Schema::default();
     schema.language = Language::Shacl;
+    schema.warnings.extend(imports::none_followed(shapes, NAME));
     super::shacl::read(shapes, NAME, &[], &mut schema)?;
     schema.warnings.extend(advice::on_shapes(&schema, NAME, &GraphBuilder::default().build()));
     Ok(schema)
 }
 
 impl<'a> SchemaFiles<'a> {
-    fn open(request: &'a Request) -> Result<Self> {
-        let mut files = Self::default();
-        let options = rdf::Options { format: None, ..request.options.clone() };
+    fn open(request: &'a Request, options: &rdf::Options) -> Result<Self> {
+        let (ssl, shex, shacl, shared) = Default::default();
+        let mut files =
+            Self { ssl, shex, shacl, shapes: RdfFiles::new(Collector::for_shapes(request.detached)), shared };
         for path in distinct(&request.schemas) {
             let mut stream = request.open(path)?;
-            let base = options.base_of(path);
-            match detect::language(text::extension(path).as_deref(), stream.peek()?) {
-                Language::Ssl => files.ssl.push((stream.into_source()?, base)),
-                Language::Shex => files.shex.push((stream.into_source()?, base)),
+            let language = detect::language(text::extension(path).as_deref(), stream.peek()?);
+            let place = request.place(path, Some(language));
+            match language {
+                Language::Ssl => files.ssl.push((stream.into_source()?, place.base)),
+                Language::Shex => files.shex.push((stream.into_source()?, place)),
                 Language::Shacl => {
                     files.shacl.push(path);
                     if request.is_data(path) {
                         files.shared.push((path, stream));
                     } else {
-                        let shapes = files.shapes.get_or_insert_with(|| Collector::for_shapes(request.detached));
-                        shapes.read(stream, options.format_of(path), &base, &options)?;
+                        files.shapes.read(stream, place, options)?;
                     }
                 }
             }
@@ -143,10 +168,9 @@ impl<'a> SchemaFiles<'a> {
     }
 
     fn language(&self) -> Result<Language> {
-        let first = |sources: &[Based]| sources.first().map(|(source, _)| source.name.clone());
         let examples = [
-            (Language::Ssl, ".ssl", first(&self.ssl)),
-            (Language::Shex, "ShEx", first(&self.shex)),
+            (Language::Ssl, ".ssl", self.ssl.first().map(|(source, _)| source.name.clone())),
+            (Language::Shex, "ShEx", self.shex.first().map(|(source, _)| source.name.clone())),
             (Language::Shacl, "SHACL", self.shacl.first().map(|path| text::name(path))),
         ];
         let mut present = examples.into_iter().filter_map(|(language, name, file)| Some((language, name, file?)));
@@ -161,44 +185,28 @@ impl<'a> SchemaFiles<'a> {
     }
 }
 
-/// Reads the data. Afterwards `files.shapes` holds the whole shapes graph, or is `None` if the data is just that.
-fn read_data(request: &Request, files: &mut SchemaFiles<'_>) -> Result<Document> {
-    let options = &request.options;
-    let paths = if request.data.is_empty() {
-        files.shared.iter().map(|&(path, _)| path).collect()
-    } else {
-        distinct(&request.data)
-    };
-    let (mut data, mut shared_triples) = (Collector::for_data(), Vec::new());
-    for &path in &paths {
-        let shared = files.shared.iter().position(|(schema, _)| same_file(schema, path));
-        let mut stream = match shared {
-            Some(index) => files.shared.swap_remove(index).1,
-            None => request.open(path)?,
+/// Reads the data, which includes the SHACL files in `unread`. Returns their numbers among the data files too.
+fn read_data(request: &Request, mut unread: Vec<(&Path, Stream)>) -> Result<(RdfFiles, Vec<usize>)> {
+    let paths =
+        if request.data.is_empty() { unread.iter().map(|&(path, _)| path).collect() } else { distinct(&request.data) };
+    let (mut data, mut shared) = (RdfFiles::new(Collector::for_data()), Vec::new());
+    for path in paths {
+        let (mut stream, language) = match unread.iter().position(|(schema, _)| same_file(schema, path)) {
+            Some(index) => (unread.swap_remove(index).1, Some(Language::Shacl)),
+            None => (request.open(path)?, None),
         };
+        shared.extend(language.map(|_| data.files.len()));
         let advice = advice::check_data(path, &mut stream)?;
-        let start = data.triple_count();
-        data.read(stream, options.format_of(path), &options.base_of(path), options)
-            .map_err(|error| error.or_help(advice))?;
-        shared_triples.extend(shared.map(|_| start..data.triple_count()));
+        data.read(stream, request.place(path, language), &request.options).map_err(|error| error.or_help(advice))?;
     }
-    data.settle(None);
-    if files.shapes.is_some() || shared_triples.len() < paths.len() {
-        for triples in shared_triples {
-            files.shapes.get_or_insert_with(|| Collector::for_shapes(false)).share(&data, triples);
-        }
-    }
-    Ok(data.finish(None))
+    data.collector.settle(None);
+    Ok((data, shared))
 }
 
 /// A file that is named twice counts once, or its blank nodes would double.
 fn distinct(paths: &[PathBuf]) -> Vec<&Path> {
     let mut seen = foldhash::HashSet::default();
     paths.iter().map(PathBuf::as_path).filter(|path| seen.insert(identity(path))).collect()
-}
-
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 fn same_file(one: &Path, other: &Path) -> bool {

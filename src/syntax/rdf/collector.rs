@@ -4,7 +4,7 @@
 use super::Document;
 use crate::graph::{Graph, GraphBuilder, IdTriple, Interner, NodeId, PredicateId};
 use crate::schema::Prefixes;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, Warning};
 use foldhash::HashMap;
 use std::ops::Range;
 
@@ -14,6 +14,7 @@ const MAX_SIZE: usize = 2_000_000_000;
 pub(crate) struct Collector {
     pub(super) builder: GraphBuilder,
     prefixes: Prefixes,
+    pub(super) warnings: Vec<Warning>,
     /// Whether the labels of the current file are kept whatever else is read.
     keeps_labels: bool,
     /// What every provisional node's label starts with.
@@ -150,6 +151,6 @@ impl Collector {
 
     pub(crate) fn finish(mut self, apart_from: Option<&Graph>) -> Document {
         self.settle(apart_from);
-        Document { graph: self.builder.build(), prefixes: self.prefixes }
+        Document { graph: self.builder.build(), prefixes: self.prefixes, warnings: self.warnings }
     }
 }

@@ -9,6 +9,7 @@ mod format;
 mod general;
 mod guard;
 mod odd_tags;
+mod ontology;
 mod plain_xml;
 mod scan;
 #[cfg(test)]
@@ -17,12 +18,14 @@ mod type_contexts;
 
 pub use format::RdfFormat;
 
+use super::resolver::Place;
 use super::text::{self, Stream};
 use crate::graph::Graph;
 use crate::schema::Prefixes;
 use crate::support::control::Cancel;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, Warning};
 pub(crate) use collector::Collector;
+pub(crate) use ontology::{OWL_IMPORTS, OWL_VERSION_IRI, OntologyHeader};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -63,6 +66,7 @@ impl Options {
 pub(crate) struct Document {
     pub(crate) graph: Graph,
     pub(crate) prefixes: Prefixes,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Collector {
@@ -71,14 +75,15 @@ impl Collector {
         &mut self,
         mut stream: Stream,
         format: Option<RdfFormat>,
-        base: &str,
+        place: &Place,
         options: &Options,
     ) -> Result<()> {
         let format = match format {
             Some(format) => format,
             None => RdfFormat::sniff(stream.peek()?),
         };
-        let base = oxiri::Iri::parse(base.to_owned())
+        let base = &place.base;
+        let base = oxiri::Iri::parse(base.clone())
             .map_err(|error| Error::input(format!("the base <{base}> is not an absolute IRI: {error}")))?;
         let (context, unfinished) = match format {
             RdfFormat::RdfXml | RdfFormat::JsonLd => (scan::Context::new(base), true),

@@ -7,7 +7,7 @@ fn try_read(files: &[&str], lenient: bool) -> Result<Document> {
     let mut collector = Collector::for_data();
     for content in files {
         let stream = Stream::new("file".to_owned(), Cursor::new(content.to_string()))?;
-        collector.read(stream, None, BASE, &Options { lenient, ..Options::default() })?;
+        collector.read(stream, None, &Place::of_text(BASE), &Options { lenient, ..Options::default() })?;
     }
     Ok(collector.finish(None))
 }

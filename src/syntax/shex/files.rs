@@ -1,13 +1,13 @@
 //! Gathers the given files and all that they import into one document. Each file is read once,
-//! whatever cycles the imports form, and only local files are read.
+//! whatever cycles the imports form. The base of an imported file is the IRI that it is imported by.
 
 use super::ast::{Action, Document, Import};
 use super::{compact, shexj};
 use crate::support::error::{Error, Result, Warning};
 use crate::support::source::{Origin, Source};
+use crate::syntax::rdf::Options;
+use crate::syntax::resolver::{Miss, Place, Reference, file_part, identity};
 use crate::syntax::text;
-use foldhash::HashSet;
-use std::collections::VecDeque;
 use std::mem::take;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -30,25 +30,58 @@ fn is_json(source: &Source) -> bool {
     source.text.trim_start().starts_with('{')
 }
 
-/// `base_of` gives the base IRI of an imported file.
-pub(super) fn gather(given: &[(Arc<Source>, String)], base_of: &dyn Fn(&Path) -> String) -> Result<Gathered> {
-    let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let mut seen: HashSet<PathBuf> = given.iter().map(|(source, _)| identity(Path::new(&source.name))).collect();
-    let mut pending: VecDeque<_> = given.iter().cloned().map(|(source, base)| (source, base, false)).collect();
-    let mut gathered = Gathered::default();
-    while let Some((source, base, imported)) = pending.pop_front() {
-        for import in gathered.add(&source, &base, imported)? {
-            match locate(&import, &source, &base) {
-                Some(path) if seen.insert(identity(&path)) => {
-                    pending.push_back((text::read(&path)?, base_of(&path), true))
-                }
-                Some(_) => {}
-                None if given.iter().any(|(other, _)| !Arc::ptr_eq(other, &source) && stands_for(other, &import)) => {}
-                None => return Err(not_found(&import)),
-            }
+struct File {
+    source: Arc<Source>,
+    place: Place,
+    identity: PathBuf,
+    /// The first file that imports this one.
+    importer: Option<usize>,
+}
+
+impl File {
+    fn new(source: Arc<Source>, place: Place, importer: Option<usize>) -> Self {
+        Self { source, identity: identity(&place.path), place, importer }
+    }
+}
+
+pub(super) fn gather(given: &[(Arc<Source>, Place)], options: &Options) -> Result<Gathered> {
+    let mut files: Vec<File> = given.iter().cloned().map(|(source, place)| File::new(source, place, None)).collect();
+    // A given file may prove to be an import only after it was read. Each further pass settles at least one base.
+    for _ in 1..given.len() {
+        if let (gathered, true) = pass(&mut files, given.len(), options)? {
+            return Ok(gathered);
         }
     }
-    Ok(gathered)
+    Ok(pass(&mut files, given.len(), options)?.0)
+}
+
+/// Reads the first `given` files, and appends and reads those that they import.
+/// Also returns whether each was read with its final base.
+fn pass(files: &mut Vec<File>, given: usize, options: &Options) -> Result<(Gathered, bool)> {
+    files.truncate(given);
+    files.iter_mut().for_each(|file| file.importer = None);
+    let (mut gathered, mut settled, mut current) = (Gathered::default(), true, 0);
+    while let Some(File { source, place, .. }) = files.get(current) {
+        options.cancel.check()?;
+        for import in gathered.add(source, &place.base, current >= given)? {
+            let place = locate(&import, current, files, given)?;
+            let identity = identity(&place.path);
+            let Some(known) = files.iter().position(|file| file.identity == identity) else {
+                files.push(File::new(text::read(&place.path)?, place, Some(current)));
+                continue;
+            };
+            // The file from which a cycle of imports starts keeps its own base.
+            let closes_cycle = std::iter::successors(Some(current), |&at| files[at].importer).any(|at| at == known);
+            let file = &mut files[known];
+            if !closes_cycle && file.importer.is_none() {
+                file.importer = Some(current);
+                settled &= known > current || file.place.base == place.base;
+                file.place.base = place.base;
+            }
+        }
+        current += 1;
+    }
+    Ok((gathered, settled))
 }
 
 impl Gathered {
@@ -76,34 +109,16 @@ impl Gathered {
     }
 }
 
-/// The file that an import names. A reference that is relative, or lies under the importer's base,
-/// is followed from the importer's folder, so a copy of a published schema finds its neighbours.
-fn locate(import: &Import, importer: &Source, base: &str) -> Option<PathBuf> {
-    let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
+/// The file that the resolver finds, or else another given file of the same name.
+fn locate(import: &Import, importer: usize, files: &[File], given: usize) -> Result<Place> {
+    let File { source, place, .. } = &files[importer];
+    let endings = if is_json(source) { &[".json", ".shexj", ".shex"] } else { &[".shex", ".shexj", ".json"] };
     let iri = import.iri.as_str();
-    let relative = oxiri::Iri::parse(import.written.as_str()).is_err() && !import.written.starts_with("//");
-    let absolute = iri.strip_prefix("file://").map(|path| path.strip_prefix("localhost").unwrap_or(path));
-    let references = [
-        relative.then_some(import.written.as_str()),
-        absolute.or(iri.strip_prefix("file:")).filter(|path| path.starts_with('/')),
-        base.rfind('/').and_then(|slash| iri.strip_prefix(&base[..=slash])),
-    ];
-    let endings = if is_json(importer) { ["", ".json", ".shexj", ".shex"] } else { ["", ".shex", ".shexj", ".json"] };
-    let paths = references.into_iter().flatten().map(file_part);
-    paths.flat_map(|path| endings.map(|ending| folder.join(format!("{path}{ending}")))).find(|path| path.is_file())
-}
-
-/// The path of a reference, with its percent escapes decoded.
-fn file_part(reference: &str) -> String {
-    let mut rest = reference.split(['?', '#']).next().unwrap_or_default().as_bytes();
-    let mut bytes = Vec::new();
-    while let Some((&byte, after)) = rest.split_first() {
-        let hex = after.get(..2).filter(|_| byte == b'%').and_then(|hex| str::from_utf8(hex).ok());
-        let escaped = hex.and_then(|hex| u8::from_str_radix(hex, 16).ok());
-        bytes.push(escaped.unwrap_or(byte));
-        rest = if escaped.is_some() { &after[2..] } else { after };
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
+    place.find(Reference { iri, written: &import.written, endings }).or_else(|miss| {
+        let mut others = files[..given].iter().filter(|other| !Arc::ptr_eq(&other.source, source));
+        let other = others.find(|other| stands_for(&other.source, import)).ok_or_else(|| not_found(import, miss))?;
+        Ok(place.leading_to(other.place.path.clone(), iri))
+    })
 }
 
 /// Whether a given file has the name with which the import ends.
@@ -113,10 +128,12 @@ fn stands_for(source: &Source, import: &Import) -> bool {
     [path.file_name(), path.file_stem()].contains(&Path::new(&wanted).file_name())
 }
 
-fn not_found(import: &Import) -> Error {
-    let cause = format!("cannot import <{}>: no local file has that name, with or without .shex", import.written);
-    let advice = "nothing is fetched from the network: save the file under the last part of its IRI, \
-        and give it as a further --schema";
-    let error = Error::input(cause).at(&import.origin);
-    if import.iri.as_str().starts_with("file:") { error } else { error.help(advice) }
+fn not_found(import: &Import, miss: Miss) -> Error {
+    let cause = match miss {
+        Miss::Unknown => "no local file has that name, with or without .shex",
+        Miss::OutOfReach => "this schema may read only the files that were named",
+    };
+    let error = Error::input(format!("cannot import <{}>: {cause}", import.written)).at(&import.origin);
+    let advice = format!("nothing is fetched; name a local copy with --resolve {}=FILE", import.iri.as_str());
+    if miss == Miss::Unknown && import.iri.as_str().starts_with("file:") { error } else { error.help(advice) }
 }

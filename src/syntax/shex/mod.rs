@@ -20,16 +20,13 @@ pub(crate) use writer::write;
 use crate::schema::{Language, Schema};
 use crate::support::error::Result;
 use crate::support::source::Source;
-use std::path::Path;
+use crate::syntax::rdf::Options;
+use crate::syntax::resolver::Place;
 use std::sync::Arc;
 
-/// Reads ShExC and ShExJ texts, each with its base IRI, as one schema. `base_of` gives the base of an imported file.
-pub(crate) fn read(
-    sources: &[(Arc<Source>, String)],
-    base_of: &dyn Fn(&Path) -> String,
-    schema: &mut Schema,
-) -> Result<()> {
-    let files::Gathered { document, supplied, mut warnings } = files::gather(sources, base_of)?;
+/// Reads ShExC and ShExJ texts, with all that they import, as one schema.
+pub(crate) fn read(sources: &[(Arc<Source>, Place)], options: &Options, schema: &mut Schema) -> Result<()> {
+    let files::Gathered { document, supplied, mut warnings } = files::gather(sources, options)?;
     let structure = structure::Structure::new(&document, &mut warnings)?;
     schema.language = Language::Shex;
     schema.prefixes.merge(&document.prefixes);

@@ -3,6 +3,7 @@
 use crate::graph::{Graph, NodeId};
 use crate::support::rng::Rng;
 use crate::syntax::rdf::{Collector, Options, RdfFormat, general, scan};
+use crate::syntax::resolver::Place;
 use crate::syntax::text::Stream;
 use std::io::Cursor;
 
@@ -212,7 +213,7 @@ fn reads_what_the_general_reader_reads() {
         let (text, block_size) = (&author.text, [40, 200, 1 << 16][author.rng.below(3)]);
 
         let expected = outcome(|into| general::read(into, &mut stream(text, block_size), format, &context(), &options));
-        let found = outcome(|into| into.read(stream(text, block_size), Some(format), BASE, &options));
+        let found = outcome(|into| into.read(stream(text, block_size), Some(format), &Place::of_text(BASE), &options));
         assert_eq!(found, expected, "seed {seed}, lenient: {}\n{text}", options.lenient);
         *if found.is_ok() { &mut graphs } else { &mut errors } += 1;
 
@@ -232,7 +233,10 @@ fn numbering_does_not_depend_on_threads_or_blocks() {
     let read = |threads, block_size| {
         let mut collector = Collector::for_data();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| collector.read(stream(&author.text, block_size), None, BASE, &Options::default())).unwrap();
+        pool.install(|| {
+            collector.read(stream(&author.text, block_size), None, &Place::of_text(BASE), &Options::default())
+        })
+        .unwrap();
         let graph = collector.finish(None).graph;
         graph.triples().map(|(s, p, o)| (s, p, o, format!("{} {}", graph.text(s), graph.text(o)))).collect::<Vec<_>>()
     };

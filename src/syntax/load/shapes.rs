@@ -1,0 +1,96 @@
+//! The shapes graph: the triples of the SHACL files, and of all that they import.
+
+use super::imports::Imports;
+use crate::graph::Graph;
+use crate::schema::{Prefixes, Schema};
+use crate::support::error::Result;
+use crate::syntax::rdf::{Collector, Document, Options};
+use crate::syntax::resolver::Place;
+use crate::syntax::shacl;
+use crate::syntax::text::{self, Stream};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// RDF files in one collector, each with the span of its triples.
+pub(super) struct RdfFiles {
+    pub(super) collector: Collector,
+    pub(super) files: Vec<(Place, Range<usize>)>,
+}
+
+impl RdfFiles {
+    pub(super) fn new(collector: Collector) -> Self {
+        Self { collector, files: Vec::new() }
+    }
+
+    pub(super) fn read(&mut self, stream: Stream, place: Place, options: &Options) -> Result<()> {
+        let start = self.collector.triple_count();
+        self.collector.read(stream, options.format_of(&place.path), &place, options)?;
+        self.files.push((place, start..self.collector.triple_count()));
+        Ok(())
+    }
+
+    /// Tells `imports` of the files with these numbers.
+    fn announce(&self, files: impl IntoIterator<Item = usize>, imports: &mut Imports<'_>) {
+        for (place, triples) in files.into_iter().map(|file| &self.files[file]) {
+            imports.add(place, self.collector.ontology_header(triples.clone()));
+        }
+    }
+
+    /// Takes over a file of another collection, with the very same blank nodes.
+    fn share(&mut self, other: &Self, file: usize) {
+        let ((place, triples), start) = (other.files[file].clone(), self.collector.triple_count());
+        self.collector.share(&other.collector, triples);
+        self.files.push((place, start..self.collector.triple_count()));
+    }
+}
+
+/// A shapes graph whose imports have been read, but which has to wait for the data graph.
+pub(super) struct Shapes<'a> {
+    /// `None` if the shapes graph is the data graph.
+    apart: Option<Collector>,
+    files: Vec<Place>,
+    imports: Imports<'a>,
+}
+
+impl<'a> Shapes<'a> {
+    /// `own` has the SHACL files that are not data, and `shared` numbers those among the data, which has settled.
+    pub(super) fn gather(mut own: RdfFiles, data: &RdfFiles, shared: &[usize], options: &'a Options) -> Result<Self> {
+        let mut imports = Imports::new(options);
+        own.announce(0..own.files.len(), &mut imports);
+        data.announce(shared.iter().copied(), &mut imports);
+        let mut next = imports.next()?;
+        let is_data = own.files.is_empty() && shared.len() == data.files.len() && next.is_none();
+        if !is_data {
+            shared.iter().for_each(|&file| own.share(data, file));
+        }
+        while let Some(place) = next {
+            own.read(Stream::open(&place.path)?, place, options)?;
+            own.announce([own.files.len() - 1], &mut imports);
+            next = imports.next()?;
+        }
+        let holder = if is_data { data } else { &own };
+        let files = holder.files.iter().map(|(place, _)| place.clone()).collect();
+        Ok(Self { apart: (!is_data).then_some(own.collector), files, imports })
+    }
+
+    /// Reads the shapes into the schema.
+    pub(super) fn lower(self, data: &Arc<Graph>, data_prefixes: &Prefixes, schema: &mut Schema) -> Result<()> {
+        let shapes = match self.apart.map(|collector| collector.finish(Some(data))) {
+            Some(Document { graph, prefixes, warnings }) => {
+                schema.prefixes = prefixes;
+                schema.warnings.extend(warnings);
+                Arc::new(graph)
+            }
+            None => {
+                schema.prefixes = data_prefixes.clone();
+                Arc::clone(data)
+            }
+        };
+        schema.warnings.extend(self.imports.finish(&shapes));
+        let name = self.files.iter().map(|file| text::name(&file.path)).collect::<Vec<_>>().join(", ");
+        let documents: Vec<String> = self.files.iter().map(|file| file.base.clone()).collect();
+        shacl::read(&shapes, &name, &documents, schema)?;
+        schema.warnings.extend(super::advice::on_shapes(schema, &name, data));
+        Ok(())
+    }
+}
