@@ -5,12 +5,13 @@ use super::monitor::Monitor;
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use crate::syntax::load::{self, Request};
-use crate::syntax::rdf::RdfFormat;
+use crate::syntax::rdf::{Document, RdfFormat};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Files and texts to read. A text counts as the content of a file with the given name, which sets
 /// its language and base IRI and appears in messages; two texts need two names.
+/// Its `owl:imports` and JSON-LD contexts are found only through [`Self::resolve`] and [`Self::imports`].
 ///
 /// ```
 /// use shapesat::{Inputs, Options, Semantics, Verdict};
@@ -48,7 +49,7 @@ impl Inputs {
         self
     }
 
-    /// Adds a schema text. Like a file, ShEx text may import local files.
+    /// Adds a schema text. Like a file, ShEx text may import local files, unless [`Self::confined`] is set.
     pub fn schema_text(self, name: &str, text: impl Into<String>) -> Self {
         self.with_text(name, text.into()).schema_file(name)
     }
@@ -93,6 +94,26 @@ impl Inputs {
         self
     }
 
+    /// Names the local file for an `owl:imports`, a ShEx `IMPORT` or a JSON-LD context. The file's base
+    /// is that URL. If the path is a folder, the URL is a prefix, and the rest of a URL is a path under it.
+    pub fn resolve(mut self, url: impl Into<String>, path: impl AsRef<Path>) -> Self {
+        Arc::make_mut(&mut self.request.resolver).mappings.push((url.into(), path.as_ref().to_owned()));
+        self
+    }
+
+    /// Finds each `owl:imports` among the RDF files under a folder, by the ontology IRI or version IRI that they declare.
+    pub fn imports(mut self, folder: impl AsRef<Path>) -> Self {
+        Arc::make_mut(&mut self.request.resolver).ontology_folders.push(folder.as_ref().to_owned());
+        self
+    }
+
+    /// Lets no input make us read a file, except through [`Self::resolve`] and [`Self::imports`].
+    /// Use it for a schema that you do not trust.
+    pub fn confined(mut self) -> Self {
+        self.request.confined = true;
+        self
+    }
+
     /// Lets this handle stop the reading of RDF.
     pub fn cancel(mut self, cancel: Cancel) -> Self {
         self.request.options.cancel = cancel;
@@ -110,7 +131,7 @@ impl Inputs {
     pub fn load(&self) -> Result<(Schema, Graph)> {
         let loaded = self.monitor.read(self.request.clone(), load::load)?;
         self.monitor.measure(&loaded.graph);
-        Ok((Schema(Arc::new(loaded.schema)), Graph(loaded.graph)))
+        Ok((Schema(Arc::new(loaded.schema)), Graph(loaded.graph, Arc::default())))
     }
 
     /// Reads the schema and the maps, for use on any graph. The labels of blank nodes in SHACL files
@@ -122,9 +143,9 @@ impl Inputs {
 
     /// Reads the data alone, on the threads of the current `rayon` pool.
     pub fn load_graph(&self) -> Result<Graph> {
-        let graph = self.monitor.read(self.request.clone(), load::data_alone)?;
+        let Document { graph, warnings, .. } = self.monitor.read(self.request.clone(), load::data_alone)?;
         self.monitor.measure(&graph);
-        Ok(Graph(Arc::new(graph)))
+        Ok(Graph(Arc::new(graph), warnings.into()))
     }
 
     fn with_text(mut self, name: &str, text: String) -> Self {

@@ -18,12 +18,18 @@ use std::sync::Arc;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Graph(pub(super) Arc<crate::graph::Graph>);
+pub struct Graph(pub(super) Arc<crate::graph::Graph>, pub(super) Arc<[Warning]>);
 
 impl Graph {
     /// The graph of these triples. A reference to an [`oxrdf::Graph`] will do.
     pub fn from_triples<'a>(triples: impl IntoIterator<Item = impl Into<TripleRef<'a>>>) -> Self {
-        Self(Arc::new(crate::graph::Graph::from_triples(triples)))
+        Self(Arc::new(crate::graph::Graph::from_triples(triples)), Arc::default())
+    }
+
+    /// What reading the data alone had to say, such as a JSON-LD key that was dropped. If the data was
+    /// loaded together with a schema, [`Schema::warnings`] has it all.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.1
     }
 
     /// The number of distinct triples.

@@ -5,7 +5,7 @@ use super::session::Session;
 use crate::{Graph, Language, RdfFormat, Result, Schema, Warning};
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum, ValueHint};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// A schema without data.
 #[derive(Args, Clone, Debug)]
@@ -22,6 +22,20 @@ pub(super) struct SchemaInput {
     /// Accept IRIs and language tags in RDF files that are not quite valid
     #[arg(long)]
     pub(super) lenient: bool,
+    /// Local file for an owl:imports, a ShEx IMPORT or a JSON-LD context; with a folder, URL is a prefix; repeatable
+    #[arg(long, value_name = "URL=PATH", value_parser = mapping)]
+    pub(super) resolve: Vec<(String, PathBuf)>,
+    /// Find each owl:imports among the RDF files under this folder, by the IRI that they declare; repeatable
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub(super) imports: Vec<PathBuf>,
+}
+
+/// Either side may hold a `=`, so the split is where the rest is a path that exists, or else at the last.
+fn mapping(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let mut splits = text.match_indices('=').map(|(at, _)| (&text[..at], Path::new(&text[at + 1..])));
+    let split = splits.clone().find(|(_, path)| path.exists()).or_else(|| splits.next_back());
+    let split = split.filter(|(url, path)| !url.is_empty() && !path.as_os_str().is_empty());
+    split.map(|(url, path)| (url.to_owned(), path.to_owned())).ok_or("expected a URL, then =, then a file or folder")
 }
 
 fn absolute_iri(text: &str) -> Result<String, String> {
@@ -34,6 +48,8 @@ impl SchemaInput {
         inputs = self.schema.iter().fold(inputs, crate::Inputs::schema_file);
         inputs = self.map.iter().fold(inputs, crate::Inputs::map_file);
         inputs = self.base.iter().fold(inputs, crate::Inputs::base);
+        inputs = self.resolve.iter().fold(inputs, |inputs, (url, path)| inputs.resolve(url, path));
+        inputs = self.imports.iter().fold(inputs, crate::Inputs::imports);
         if self.lenient { inputs.lenient() } else { inputs }
     }
 

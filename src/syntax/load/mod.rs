@@ -10,6 +10,7 @@ pub(crate) use advice::nothing_targeted;
 
 use super::rdf::{self, Collector, Document};
 use super::resolver::{Place, Reach, Resolver, identity};
+use super::shacl::ShapesFile;
 use super::text::{self, Stream};
 use crate::graph::{Graph, GraphBuilder};
 use crate::schema::{Language, Schema};
@@ -125,10 +126,9 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
 }
 
 /// The graph of the data files.
-pub(crate) fn data_alone(request: &Request) -> Result<Graph> {
+pub(crate) fn data_alone(request: &Request) -> Result<Document> {
     request.resolver.check()?;
-    let Document { graph, .. } = read_data(request, Vec::new())?.0.collector.finish(None);
-    Ok(graph)
+    Ok(read_data(request, Vec::new())?.0.collector.finish(None))
 }
 
 /// The schema of a SHACL shapes graph that no file holds.
@@ -137,7 +137,8 @@ pub(crate) fn from_shapes_graph(shapes: &Arc<Graph>) -> Result<Schema> {
     let mut schema = Schema::default();
     schema.language = Language::Shacl;
     schema.warnings.extend(imports::none_followed(shapes, NAME));
-    super::shacl::read(shapes, NAME, &[], &mut schema)?;
+    let file = ShapesFile { name: NAME.to_owned(), base: String::new(), triples: Vec::new() };
+    super::shacl::read(shapes, &[file], &mut schema)?;
     schema.warnings.extend(advice::on_shapes(&schema, NAME, &GraphBuilder::default().build()));
     Ok(schema)
 }

@@ -6,7 +6,7 @@ use crate::schema::{Prefixes, Schema};
 use crate::support::error::Result;
 use crate::syntax::rdf::{Collector, Document, Options};
 use crate::syntax::resolver::Place;
-use crate::syntax::shacl;
+use crate::syntax::shacl::{self, ShapesFile};
 use crate::syntax::text::{self, Stream};
 use std::ops::Range;
 use std::sync::Arc;
@@ -36,6 +36,15 @@ impl RdfFiles {
         }
     }
 
+    /// Which file said what. The collector must have settled.
+    fn sources(&self) -> Vec<ShapesFile> {
+        let source = |(place, span): &(Place, Range<usize>)| {
+            let triples = if self.files.len() > 1 { self.collector.triples(span.clone()) } else { &[] };
+            ShapesFile { name: text::name(&place.path), base: place.base.clone(), triples: triples.to_vec() }
+        };
+        self.files.iter().map(source).collect()
+    }
+
     /// Takes over a file of another collection, with the very same blank nodes.
     fn share(&mut self, other: &Self, file: usize) {
         let ((place, triples), start) = (other.files[file].clone(), self.collector.triple_count());
@@ -46,10 +55,14 @@ impl RdfFiles {
 
 /// A shapes graph whose imports have been read, but which has to wait for the data graph.
 pub(super) struct Shapes<'a> {
-    /// `None` if the shapes graph is the data graph.
-    apart: Option<Collector>,
-    files: Vec<Place>,
+    store: Store,
     imports: Imports<'a>,
+}
+
+enum Store {
+    /// The shapes graph is the data graph, which comes from these files.
+    Data(Vec<ShapesFile>),
+    Apart(Box<RdfFiles>),
 }
 
 impl<'a> Shapes<'a> {
@@ -68,28 +81,28 @@ impl<'a> Shapes<'a> {
             own.announce([own.files.len() - 1], &mut imports);
             next = imports.next()?;
         }
-        let holder = if is_data { data } else { &own };
-        let files = holder.files.iter().map(|(place, _)| place.clone()).collect();
-        Ok(Self { apart: (!is_data).then_some(own.collector), files, imports })
+        Ok(Self { store: if is_data { Store::Data(data.sources()) } else { Store::Apart(Box::new(own)) }, imports })
     }
 
     /// Reads the shapes into the schema.
     pub(super) fn lower(self, data: &Arc<Graph>, data_prefixes: &Prefixes, schema: &mut Schema) -> Result<()> {
-        let shapes = match self.apart.map(|collector| collector.finish(Some(data))) {
-            Some(Document { graph, prefixes, warnings }) => {
+        let (shapes, files) = match self.store {
+            Store::Apart(mut own) => {
+                own.collector.settle(Some(data));
+                let files = own.sources();
+                let Document { graph, prefixes, warnings } = own.collector.finish(Some(data));
                 schema.prefixes = prefixes;
                 schema.warnings.extend(warnings);
-                Arc::new(graph)
+                (Arc::new(graph), files)
             }
-            None => {
+            Store::Data(files) => {
                 schema.prefixes = data_prefixes.clone();
-                Arc::clone(data)
+                (Arc::clone(data), files)
             }
         };
         schema.warnings.extend(self.imports.finish(&shapes));
-        let name = self.files.iter().map(|file| text::name(&file.path)).collect::<Vec<_>>().join(", ");
-        let documents: Vec<String> = self.files.iter().map(|file| file.base.clone()).collect();
-        shacl::read(&shapes, &name, &documents, schema)?;
+        shacl::read(&shapes, &files, schema)?;
+        let name = files.iter().map(|file| file.name.as_str()).collect::<Vec<_>>().join(", ");
         schema.warnings.extend(super::advice::on_shapes(schema, &name, data));
         Ok(())
     }

@@ -46,6 +46,11 @@ impl Collector {
         self.builder.triples.len()
     }
 
+    /// Some of the triples. Their ids are final once the collector has settled.
+    pub(crate) fn triples(&self, span: Range<usize>) -> &[IdTriple] {
+        &self.builder.triples[span]
+    }
+
     /// The node for a term of the current file, given in canonical N-Triples syntax.
     #[inline]
     pub(super) fn node(&mut self, text: &str) -> NodeId {

@@ -4,7 +4,7 @@ use super::Reader;
 use super::components::{Component, local_name};
 use super::shapes_graph::ShapesGraph;
 use super::survey::Survey;
-use super::vocabulary::{self, OWL_IMPORTS, SH, XSD, XSD_DATATYPES};
+use super::vocabulary::{self, SH, XSD, XSD_DATATYPES};
 use crate::graph::{Direction, IdTriple, NodeId, PredicateId, TermView};
 use crate::support::error::{Error, Warning, nearest};
 use foldhash::HashSet;
@@ -27,7 +27,6 @@ const DASH_PARAMETERS: &str = "closedByTypes coExistsWith hasValueIn hasValueWit
 pub(super) fn check(graph: &ShapesGraph<'_>, survey: &Survey, components: &[Component], warnings: &mut Vec<Warning>) {
     let mut linter = Linter { graph, survey, warnings };
     linter.extensions();
-    linter.imports();
     linter.unknown_terms();
     linter.stray_names(components);
     linter.undefined_dash(components);
@@ -83,22 +82,6 @@ impl Linter<'_> {
                 parameters.iter().find_map(|name| first_use(graph, graph.predicate(name)))
             {
                 self.warn(node, Some(predicate), Warning::new(message));
-            }
-        }
-    }
-
-    /// An import is resolved if it is SHACL's own vocabulary or one of the files, or one of them describes it.
-    fn imports(&mut self) {
-        let graph = self.graph;
-        let Some(imports) = graph.store.predicate(OWL_IMPORTS) else { return };
-        let versions = graph.store.predicate("http://www.w3.org/2002/07/owl#versionIRI").into_iter();
-        let mut seen: HashSet<NodeId> = versions.flat_map(|it| graph.pairs(it)).map(|(_, version)| version).collect();
-        for (importer, import) in graph.pairs(imports) {
-            let is_given = matches!(graph.store.view(import), TermView::Iri(iri) if iri == SH || graph.sources.files.iter().any(|file| file.base == iri));
-            if !is_given && !graph.is_described(import) && seen.insert(import) {
-                let warning = Warning::new(format!("owl:imports {} is not followed", graph.store.text(import)));
-                let advice = "if it holds shapes, pass a local copy with a further --schema";
-                self.warn(importer, Some(imports), warning.caused_by("an import").help(advice));
             }
         }
     }

@@ -33,22 +33,13 @@ use shapes_graph::ShapesGraph;
 use std::sync::Arc;
 use survey::Survey;
 
-/// `files` names the graph in messages, and `documents` are the IRIs of those files. The schema
-/// already has their prefixes.
-pub(crate) fn read(shapes: &Arc<Graph>, files: &str, documents: &[String], schema: &mut Schema) -> Result<()> {
-    let file =
-        |name: &str, base: &str| ShapesFile { name: name.to_owned(), base: base.to_owned(), triples: Vec::new() };
-    let named: Vec<_> = files.split(", ").zip(documents).map(|(name, base)| file(name, base)).collect();
-    read_files(shapes, &if named.is_empty() { vec![file(files, "")] } else { named }, schema)
-}
-
 /// Whether a graph has any predicate that makes its subject a shape.
 pub(crate) fn has_shapes(graph: &Graph) -> bool {
     vocabulary::defining().any(|parameter| graph.predicate(vocabulary::sh(parameter).as_str()).is_some())
 }
 
 /// The schema already has the prefixes of the files.
-pub(crate) fn read_files(shapes: &Arc<Graph>, files: &[ShapesFile], schema: &mut Schema) -> Result<()> {
+pub(crate) fn read(shapes: &Arc<Graph>, files: &[ShapesFile], schema: &mut Schema) -> Result<()> {
     let prefixes = schema.prefixes.clone();
     let graph = ShapesGraph::new(shapes, files, &prefixes);
     let (components, flawed) = Component::all(&graph);

@@ -6,6 +6,7 @@ use crate::graph::{IdTriple, NodeId, PredicateId};
 pub(crate) struct ShapesFile {
     pub(crate) name: String,
     /// Its IRI.
+    #[allow(dead_code)]
     pub(crate) base: String,
     /// With the ids of the merged graph. A sole file need not list them.
     pub(crate) triples: Vec<IdTriple>,
