@@ -3,32 +3,17 @@
 use super::Cnf;
 use super::solver::{Answer, Engine, Request};
 use crate::support::control::Cancel;
+use crate::support::draft;
 use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::process::{self, End, Limits};
 use std::ffi::OsString;
 use std::io::{BufWriter, Write};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::Duration;
+use std::process::Command;
 
 pub(super) struct External {
     words: Vec<String>,
     cancel: Cancel,
-}
-
-/// A process that does not outlive this value, and neither do the processes that it starts.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        #[cfg(unix)]
-        #[allow(unsafe_code)]
-        // SAFETY: `kill` takes no pointers. The child leads a process group of its own.
-        unsafe {
-            libc::kill(-(self.0.id() as libc::pid_t), libc::SIGKILL);
-        }
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
 }
 
 impl External {
@@ -50,21 +35,7 @@ impl External {
         if !arguments.iter().any(|argument| argument.contains("{}")) {
             command.arg(formula);
         }
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
         Ok(command)
-    }
-
-    fn wait(&self, mut running: Running) -> Result<ExitStatus> {
-        let mut pause = Duration::from_micros(200);
-        loop {
-            if let Some(status) = running.0.try_wait()? {
-                return Ok(status);
-            }
-            self.cancel.check()?;
-            std::thread::sleep(pause);
-            pause = (pause * 2).min(Duration::from_millis(10));
-        }
     }
 
     fn read_model(&self, output: &str, variables: usize) -> Result<Vec<bool>> {
@@ -81,32 +52,38 @@ impl External {
 
 impl Engine for External {
     fn solve(&mut self, cnf: &Cnf, request: &Request<'_>) -> Result<Answer> {
-        let folder = tempfile::Builder::new().prefix("shapesat-").tempdir()?;
-        let [formula, output, errors] = ["formula.cnf", "output", "errors"].map(|name| folder.path().join(name));
+        let folder = draft::folder(&std::env::temp_dir())?;
+        let formula = folder.path().join("formula.cnf");
         let mut asked = cnf.clone();
         request.any_of.into_iter().for_each(|clause| asked.add(clause.iter().copied()));
         let mut file = BufWriter::new(std::fs::File::create(&formula)?);
         asked.write_dimacs(request.assumptions, &mut file)?;
         file.flush()?;
 
-        let mut command = self.command(&formula)?;
-        command.stdin(Stdio::null()).stdout(std::fs::File::create(&output)?).stderr(std::fs::File::create(&errors)?);
-        let child = command.spawn().map_err(|cause| self.failure(format!("could not be started: {cause}")))?;
-        let status = self.wait(Running(child))?;
-
-        let text = |path: &Path| std::fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        let output = text(&output)?;
-        let mut claims: Vec<&str> = output.lines().filter_map(|line| line.strip_prefix("s ")).map(str::trim).collect();
+        let finished =
+            process::run_keeping(self.command(&formula)?, Limits::NONE, usize::MAX, &self.cancel).map_err(|error| {
+                match error.kind() {
+                    ErrorKind::Io => self.failure(format!("could not be started: {error}")),
+                    _ => error,
+                }
+            })?;
+        let lines = finished.stdout.lines();
+        let mut claims: Vec<&str> = lines.filter_map(|line| line.strip_prefix("s ")).map(str::trim).collect();
         claims.dedup();
-        match claims[..] {
-            ["SATISFIABLE"] => Ok(Answer::Model(self.read_model(&output, cnf.variable_count())?)),
-            ["UNSATISFIABLE"] => Ok(Answer::Core(request.assumptions.to_vec())),
-            ["UNKNOWN"] => Err(Error::limit("the solver command answered UNKNOWN")),
-            _ => {
-                let said = text(&errors)?.lines().last().map(|line| format!(": {line}")).unwrap_or_default();
-                Err(self
-                    .failure(format!("printed no single `s SATISFIABLE` or `s UNSATISFIABLE` line ({status}){said}")))
+        // A refutation cannot be checked, so an answer counts only from a run that ended as such a run should.
+        match (&claims[..], finished.end) {
+            (["SATISFIABLE"], End::Exited(0 | 10)) => {
+                Ok(Answer::Model(self.read_model(&finished.stdout, cnf.variable_count())?))
             }
+            (["UNSATISFIABLE"], End::Exited(0 | 20)) => Ok(Answer::Core(request.assumptions.to_vec())),
+            (["UNKNOWN"], _) => Err(Error::limit("the solver command answered UNKNOWN")),
+            ([claim @ ("SATISFIABLE" | "UNSATISFIABLE")], _) => {
+                Err(self.failure(format!("printed {claim}, but did not end accordingly ({})", finished.complaint())))
+            }
+            _ => Err(self.failure(format!(
+                "printed no single `s SATISFIABLE` or `s UNSATISFIABLE` line ({})",
+                finished.complaint()
+            ))),
         }
     }
 }

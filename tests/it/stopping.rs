@@ -139,3 +139,39 @@ fn a_solver_command_never_meets_a_shell() {
         .exits(2);
     assert_nothing_is_left(&folder);
 }
+
+#[test]
+fn a_solver_and_its_children_do_not_outlive_a_kill() {
+    let folder = folder();
+    folder.write("sleeper", "sleep 600 & echo $! > pid.new; mv pid.new pid; wait");
+    let mut child =
+        folder.command(&format!("validate {SLEEPING_SOLVER}")).env("TMPDIR", folder.path()).spawn().unwrap();
+    wait_until(|| folder.path().join("pid").exists());
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_nothing_is_left(&folder);
+}
+
+#[test]
+fn a_solver_is_believed_only_if_it_ends_as_its_answer_says() {
+    let folder = folder();
+    for (ending, status) in [("exit 20", 1), ("exit 0", 1), ("exit 10", 2), ("exit 1", 2), ("kill -SEGV $$", 2)] {
+        folder.write("sleeper", format!("echo s UNSATISFIABLE; {ending}"));
+        folder.run(&format!("validate --quiet {SLEEPING_SOLVER}")).exits(status);
+    }
+}
+
+#[test]
+fn a_stack_that_cannot_be_had_is_a_limit() {
+    let deep = format!("shape S = {} true  target S on test(<urn:a>)", "exists <urn:p>* . not ".repeat(20_000));
+    let folder = Folder::with(&[("deep.ssl", &deep), ("loop.nt", "<urn:a> <urn:p> <urn:a> .")]);
+    let script = "ulimit -v $1; exec \"$0\" validate -s deep.ssl -d loop.nt --threads 1 --quiet";
+    let mut statuses = Vec::new();
+    for megabytes in (80..200).step_by(20) {
+        let arguments = ["-c", script, BINARY, &(megabytes << 10).to_string()];
+        let run = Run::from(Command::new("sh").args(arguments).current_dir(folder.path()).output().unwrap());
+        assert!(!run.stderr.contains("panicked"), "{megabytes} MB: {run:?}");
+        statuses.push(run.status);
+    }
+    assert!(statuses.contains(&3) && statuses.iter().all(|status| [0, 3].contains(status)), "{statuses:?}");
+}

@@ -1,6 +1,6 @@
 //! Runs another program under a time and a memory limit.
 //!
-//! No shell is involved. However a run ends, the processes that it started are ended with it, and
+//! No shell reads the command. However a run ends, the processes that it started are ended with it, and
 //! the output that is kept is bounded.
 
 mod system;
@@ -15,7 +15,7 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::{Duration, Instant};
-use system::Running;
+use system::{Guard, Running};
 
 /// How much is kept of the start of each output stream, and at least as much of its end.
 const KEPT_BYTES: usize = 1 << 20;
@@ -67,14 +67,22 @@ impl Finished {
 }
 
 /// Fails only if the program cannot be started, or on cancellation.
-pub(crate) fn run(mut command: Command, limits: Limits, cancel: &Cancel) -> Result<Finished> {
+pub(crate) fn run(command: Command, limits: Limits, cancel: &Cancel) -> Result<Finished> {
+    run_keeping(command, limits, KEPT_BYTES, cancel)
+}
+
+/// As [`run`], keeping at least so many bytes of each end of the standard output.
+pub(crate) fn run_keeping(mut command: Command, limits: Limits, kept: usize, cancel: &Cancel) -> Result<Finished> {
     cancel.check()?;
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let start = Instant::now();
-    let mut running = Running::start(&mut command).map_err(|error| {
+    let (guard, start) = (Guard::start(), Instant::now());
+    let mut running = Running::start(&mut command, guard).map_err(|error| {
         Error::new(ErrorKind::Io, format!("cannot run {}: {error}", command.get_program().to_string_lossy()))
     })?;
-    let outputs = [running.child.stdout.take().map(collect), running.child.stderr.take().map(collect)];
+    let outputs = [
+        running.child.stdout.take().map(|stream| collect(stream, kept)),
+        running.child.stderr.take().map(|stream| collect(stream, KEPT_BYTES)),
+    ];
     let (mut peak, mut sampled, mut breach) = (0, start, None);
     let usage = loop {
         if let Some(usage) = running.try_finish()? {
@@ -106,13 +114,13 @@ fn limit_reached(time: Duration, megabytes: u64, limits: Limits) -> Option<End> 
 }
 
 /// Reads a stream to its end on another thread, dropping the middle of a long one.
-fn collect(mut stream: impl Read + Send + 'static) -> Receiver<String> {
+fn collect(mut stream: impl Read + Send + 'static, each_end: usize) -> Receiver<String> {
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || {
         let mut kept = Vec::new();
-        while (&mut stream).take(KEPT_BYTES as u64).read_to_end(&mut kept).is_ok_and(|read| read > 0) {
-            if kept.len() > 2 * KEPT_BYTES {
-                kept.drain(KEPT_BYTES..kept.len() - KEPT_BYTES);
+        while (&mut stream).take(each_end as u64).read_to_end(&mut kept).is_ok_and(|read| read > 0) {
+            if kept.len() > each_end.saturating_mul(2) {
+                kept.drain(each_end..kept.len() - each_end);
             }
         }
         sender.send(String::from_utf8_lossy(&kept).into_owned())

@@ -1,6 +1,6 @@
 //! What the operating system says of a child process, and how it ends one.
 //!
-//! On Unix the child leads a process group of its own, so that one signal ends all that it started.
+//! On Unix the child is in a process group of its own, so that one signal ends all that it started.
 //! Memory can be watched during a run only where there is a `/proc`.
 #![allow(unsafe_code)]
 
@@ -10,6 +10,8 @@ use std::{fs, io};
 
 pub(super) struct Running {
     pub(super) child: Child,
+    #[cfg(unix)]
+    guard: Guard,
 }
 
 pub(super) struct Usage {
@@ -43,9 +45,33 @@ impl Running {
     }
 }
 
+/// Leads the child's group, and ends it when its standard input closes. The system closes that
+/// however this process ends, even by a signal that no handler sees.
+pub(super) struct Guard(#[cfg(unix)] Option<Child>);
+
+#[cfg(unix)]
+impl Guard {
+    /// Where there is no shell, the child leads the group itself.
+    pub(super) fn start() -> Self {
+        use std::os::unix::process::CommandExt;
+        use std::process::Stdio;
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", "read line; kill -s KILL 0"]).env_clear().process_group(0);
+        Self(shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok())
+    }
+}
+
+#[cfg(unix)]
+impl Drop for Guard {
+    fn drop(&mut self) {
+        // Waiting closes its standard input first.
+        self.0.iter_mut().for_each(|shell| drop(shell.wait()));
+    }
+}
+
 #[cfg(unix)]
 impl Running {
-    pub(super) fn start(command: &mut Command) -> io::Result<Self> {
+    pub(super) fn start(command: &mut Command, guard: Guard) -> io::Result<Self> {
         use std::os::unix::process::CommandExt;
         #[cfg(target_os = "linux")]
         // SAFETY: `prctl` is a bare system call, so it may run between fork and exec. It ends the
@@ -56,7 +82,8 @@ impl Running {
                 Ok(())
             });
         }
-        Ok(Self { child: command.process_group(0).spawn()? })
+        let group = guard.0.as_ref().map_or(0, Child::id);
+        Ok(Self { child: command.process_group(group as i32).spawn()?, guard })
     }
 
     /// Ends the group, and the descendants that have left it.
@@ -68,8 +95,9 @@ impl Running {
     }
 
     fn kill_group(&self) {
+        let leader = self.guard.0.as_ref().unwrap_or(&self.child);
         // SAFETY: `killpg` touches no memory.
-        unsafe { libc::killpg(self.child.id() as libc::pid_t, libc::SIGKILL) };
+        unsafe { libc::killpg(leader.id() as libc::pid_t, libc::SIGKILL) };
     }
 
     /// Must not be called again once it has given a result.
@@ -96,8 +124,15 @@ impl Running {
 }
 
 #[cfg(not(unix))]
+impl Guard {
+    pub(super) fn start() -> Self {
+        Self()
+    }
+}
+
+#[cfg(not(unix))]
 impl Running {
-    pub(super) fn start(command: &mut Command) -> io::Result<Self> {
+    pub(super) fn start(command: &mut Command, _: Guard) -> io::Result<Self> {
         Ok(Self { child: command.spawn()? })
     }
 
