@@ -14,7 +14,9 @@ use clap::{Args, Subcommand, ValueHint};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-/// Write an instance from a family; the same flags and --seed give the same bytes in every release
+/// Write an instance from a seeded family
+///
+/// The same flags and --seed give the same bytes in every release.
 #[derive(Args)]
 #[command(subcommand_value_name = "FAMILY", subcommand_help_heading = "Families", mut_subcommands = with_example)]
 #[command(after_help = "Example:\n  shapesat generate kernel --vertices 200 --degree 8 --seed 1 --output instance")]
@@ -210,9 +212,9 @@ impl Family {
             Self::Threshold(RandomDigraph { vertices, degree }) => {
                 Box::new(Network::Threshold(Network::digraph(*vertices, *degree, rng)?))
             }
-            Self::Chain(Size { size }) => Box::new(Network::Chain(size.get())),
-            Self::Cycle(Size { size }) => Box::new(Network::Cycle(size.get())),
-            Self::Hub(Size { size }) => Box::new(Network::Hub(size.get())),
+            Self::Chain(Size { size }) => Box::new(Network::Chain(Network::size(size.get(), 1)?)),
+            Self::Cycle(Size { size }) => Box::new(Network::Cycle(Network::size(size.get(), 1)?)),
+            Self::Hub(Size { size }) => Box::new(Network::Hub(Network::size(size.get(), 2)?)),
             Self::People { size, links, faulty } => Box::new(People::new(*size, *faulty, *links, rng)?),
             Self::Stress { kind, size: Size { size } } => Box::new(Stress::new(*kind, size.get(), rng)?),
         })

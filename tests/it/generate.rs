@@ -103,3 +103,14 @@ fn the_ready_instances_are_what_their_commands_make() {
         }
     }
 }
+
+#[test]
+fn every_family_keeps_to_the_size_limit() {
+    let folder = Folder::new();
+    for family in
+        ["chain --size", "cycle --size", "hub --size", "people --size", "kernel --vertices", "threshold --vertices"]
+    {
+        folder.run(&format!("generate {family} 200000001 --output large --timeout 20")).exits(2).says("past the limit");
+    }
+    assert!(!folder.path().join("large").exists());
+}

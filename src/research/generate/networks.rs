@@ -26,9 +26,14 @@ pub(crate) struct Digraph {
 }
 
 impl Network {
+    /// The size of a chain, a cycle or a hub, which has this many edges for each unit of it.
+    pub(crate) fn size(size: usize, edges_each: usize) -> Result<usize> {
+        require_size(size.saturating_mul(edges_each)).map(|()| size)
+    }
+
     pub(crate) fn digraph(vertices: usize, degree: usize, rng: Rng) -> Result<Digraph> {
         require(degree < vertices, "the degree must be less than the number of vertices")?;
-        require_size(degree)?;
+        require_size(vertices.saturating_mul(degree))?;
         Ok(Digraph { vertices, degree, rng })
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The only faults are the ages of the `faulty` people, the last person among them.
 
-use super::{require, sample};
+use super::{require, require_size, sample};
 use crate::research::reduce::{NAMESPACE, Problem, SchemaText, Triples, unavailable};
 use crate::schema::Language;
 use crate::support::error::Result;
@@ -34,6 +34,7 @@ pub(crate) struct People {
 impl People {
     pub(crate) fn new(count: usize, faulty: usize, links: Links, rng: Rng) -> Result<Self> {
         require(faulty <= count, "there cannot be more faulty people than people")?;
+        require_size(count.saturating_mul(6))?;
         Ok(Self { count, faulty, links, rng })
     }
 
