@@ -9,7 +9,9 @@ use clap::Args;
 use serde_json::json;
 use std::io::Write;
 
-/// Write the dual catalogue as .ssl: its gfp assignment is the complement of the source's lfp one, and the reverse
+/// Write the dual catalogue as .ssl
+///
+/// Its gfp assignment is the complement of the source's lfp one, and the reverse.
 #[derive(Args)]
 #[command(after_help = "Example:\n  shapesat dual --schema safe.ssl --output reach.ssl")]
 pub(super) struct Dual {

@@ -9,7 +9,9 @@ use super::status::Status;
 use crate::{Format, Query, Result};
 use clap::{Args, ValueEnum};
 
-/// Write a question as DIMACS CNF, with a line "c atom VARIABLE SHAPE NODE" for each pair that has a variable
+/// Write a question as DIMACS CNF, for any SAT tool
+///
+/// A line "c atom VARIABLE SHAPE NODE" names each pair that has a variable.
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  shapesat encode --schema schema.ssl --data data.nt --query brave --output brave.cnf"

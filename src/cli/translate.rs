@@ -11,7 +11,9 @@ use serde_json::json;
 use std::io::Write;
 use std::path::PathBuf;
 
-/// Write a schema with the same verdict on every graph: SHACL under lfp to ShEx under gfp, and back
+/// Write a schema in another language, with the same verdict on every graph
+///
+/// SHACL under lfp becomes ShEx under gfp, and back.
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  shapesat translate --schema shapes.ttl --to shex --output shapes.shex --output-map targets.sm"

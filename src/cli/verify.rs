@@ -9,7 +9,9 @@ use crate::{Format, Options, Result, Semantics};
 use clap::{Args, ValueHint};
 use std::path::PathBuf;
 
-/// Check a certificate from `validate --certificate`, without the engine or a SAT solver
+/// Check a certificate, without the engine or a SAT solver
+///
+/// `validate --certificate` makes one.
 #[derive(Args)]
 #[command(after_help = "Exits 0 for a good certificate, whatever its verdict, and 1 for any other.\n\n\
     Example:\n  shapesat verify --schema shapes.ttl --data data.ttl --certificate evidence")]

@@ -4,8 +4,10 @@ use crate::common::{Folder, shapesat};
 
 /// The subcommands that a help text lists.
 fn subcommands(help: &str) -> Vec<&str> {
-    let list = help.split("\n\n").find_map(|section| section.strip_prefix("Commands:\n")).unwrap_or("");
-    let entries = list.lines().filter(|line| !line.starts_with("   "));
+    let sections = help.split("\n\n").filter_map(|section| section.split_once(":\n"));
+    let groups = ["Commands", "Check data", "Study a schema", "Convert", "Run experiments", "Set up a shell"];
+    let lists = sections.filter(|(heading, _)| groups.contains(heading)).map(|(_, list)| list);
+    let entries = lists.flat_map(str::lines).filter(|line| !line.starts_with("   "));
     entries.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect()
 }
 

@@ -127,8 +127,19 @@ fn dual_and_translate() {
         assert_eq!(schema.dual(false).unwrap(), case.on_schema("dual"));
         assert_eq!(schema.dual(true).unwrap(), case.on_schema("dual --keep-verdict"));
         for (language, name) in [(Language::Shex, "shex"), (Language::Shacl, "shacl"), (Language::Ssl, "ssl")] {
-            let translation = schema.translate(language, Some(Semantics::Brave)).unwrap();
-            let printed = case.on_schema(&format!("translate --to {name} --semantics brave --output-map map"));
+            let command = format!("translate --to {name} --semantics lfp --output-map map");
+            let translation = match schema.translate(language, Some(Semantics::Lfp)) {
+                Ok(translation) => translation,
+                Err(error) => {
+                    assert!(case.files[0].ends_with("preferred.ttl"), "{error}");
+                    folder
+                        .run(&format!("{command} -s '{}'", case.files[0].display()))
+                        .exits(2)
+                        .says(&error.to_string());
+                    continue;
+                }
+            };
+            let printed = case.on_schema(&command);
             assert_eq!((translation.schema, translation.map), (printed, folder.read("map")));
         }
     }

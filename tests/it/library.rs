@@ -77,3 +77,45 @@ fn another_thread_can_stop_a_hard_search() {
     cancel.cancel();
     assert_eq!(inputs.cancel(cancel).load_graph().unwrap_err().kind(), ErrorKind::Cancelled);
 }
+
+#[test]
+fn a_time_limit_ends_a_hard_search_and_leaves_the_handle_alone() {
+    let folder = Folder::new();
+    folder.run("generate mycielski --order 9 --colours 8 --output .").exits(0);
+    let inputs = Inputs::new().schema_file(folder.path().join("schema.ssl")).data_file(folder.path().join("data.nt"));
+    let (schema, graph) = inputs.load().unwrap();
+    let mut options = Options::default();
+    options.time_limit = Some(std::time::Duration::from_millis(300));
+    let error = schema.verdict(&graph, &options).unwrap_err();
+    assert_eq!((error.kind(), error.message()), (ErrorKind::Limit, "the time limit of 0.3 s was reached"));
+    assert!(!options.cancel.is_cancelled());
+}
+
+#[test]
+fn typed_results_say_what_the_json_report_says() {
+    let shapes = "PREFIX sh: <http://www.w3.org/ns/shacl#>
+        <urn:S> sh:targetNode <urn:a> ; sh:property <urn:P>, <urn:Q> .
+        <urn:P> sh:path <urn:p> ; sh:nodeKind sh:IRI ; sh:severity sh:Info ; sh:message 'kein IRI'@de, 'no IRI'@en .
+        <urn:Q> sh:path [ sh:inversePath <urn:p> ] ; sh:minCount 1 .
+        <urn:a> <urn:p> 'a\\nb', 2 .";
+    let folder = Folder::with(&[("shapes.ttl", shapes)]);
+    let (schema, graph) = Inputs::new().schema_file(folder.path().join("shapes.ttl")).load().unwrap();
+    let results = schema.validate(&graph, &Options::default()).unwrap().results;
+    let json = folder.run("validate -s shapes.ttl --format json").exits(1).json();
+    let listed = json["violations"][0]["results"].as_array().unwrap();
+    assert_eq!((results.len(), listed.len()), (3, 3));
+    for (result, entry) in results.iter().zip(listed) {
+        assert_eq!(entry["focus"], result.focus.to_string());
+        assert_eq!(entry["path"], result.path.as_ref().unwrap().to_string());
+        assert_eq!(entry["value"].as_str(), result.value.as_ref().map(ToString::to_string).as_deref());
+        assert_eq!(entry["severity"], format!("<{}>", result.severity.iri()));
+        assert_eq!(entry["component"], result.component.as_ref().unwrap().to_string());
+        assert_eq!(entry["message"], result.message);
+    }
+}
+
+#[test]
+fn an_error_tells_its_place() {
+    let error = Schema::from_text("s.ssl", "shape S = true\nshape T = and").unwrap_err();
+    assert_eq!((error.file(), error.line(), error.column()), (Some("s.ssl"), Some(2), Some(11)));
+}

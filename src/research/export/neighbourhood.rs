@@ -135,7 +135,7 @@ impl Translator<'_> {
                 _ => parts.push(expr),
             }
         }
-        Err(crate::Error::refused(format!("a group is past the limit of {MAX_PARTS} parts")))
+        Err(crate::support::error::Error::refused(format!("a group is past the limit of {MAX_PARTS} parts")))
     }
 
     fn covers_rivals(&mut self, rivals: &[TripleExprId]) -> Result<String> {
