@@ -42,6 +42,43 @@ impl Evaluator<'_> {
         Ok(changed)
     }
 
+    /// The least fixpoint of the catalogue when every negative occurrence of a name reads `assumed`.
+    #[cfg(test)]
+    pub(crate) fn justified(&self, assumed: &Assignment) -> Result<Assignment> {
+        let mut known = Assignment::new(self.instance, []);
+        loop {
+            let (mut pass, mut next) = (self.two_sided_pass(&known, assumed), known.clone());
+            for name in self.instance.schema.names() {
+                *next.nodes_mut(name) = pass.extension(self.instance.schema[name].body)?;
+            }
+            if next == known {
+                return Ok(known);
+            }
+            known = next;
+        }
+    }
+
+    /// The true pairs, and those that are true or undefined, by the alternating fixpoint (Van Gelder, 1989).
+    #[cfg(test)]
+    pub(crate) fn well_founded(&self) -> Result<(Assignment, Assignment)> {
+        let mut sure = Assignment::new(self.instance, []);
+        loop {
+            let possible = self.justified(&sure)?;
+            let next = self.justified(&possible)?;
+            if next == sure {
+                return Ok((sure, possible));
+            }
+            sure = next;
+        }
+    }
+
+    /// The correct assignments that justify just themselves, sorted.
+    #[cfg(test)]
+    pub(crate) fn stable_models(&self) -> Result<Vec<Assignment>> {
+        let kept = |model: Assignment| Ok((self.justified(&model)? == model).then_some(model));
+        self.models()?.into_iter().map(kept).filter_map(Result::transpose).collect()
+    }
+
     /// Every correct assignment, sorted. It tries all values of each recursive stratum, so the instance must be tiny.
     #[cfg(test)]
     pub(crate) fn models(&self) -> Result<Vec<Assignment>> {

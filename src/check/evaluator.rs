@@ -20,11 +20,15 @@ pub(crate) struct Evaluator<'a> {
     uses: Vec<u32>,
 }
 
-/// Evaluation under one assignment.
+/// Evaluation under one assignment, or under one for the positive occurrences of names and another for the negative ones.
 pub(super) struct Pass<'a> {
     evaluator: &'a Evaluator<'a>,
     assignment: &'a Assignment,
-    shared: HashMap<ShapeId, NodeSet>,
+    /// What the names mean under one more negation, if that is something else.
+    opposite: Option<&'a Assignment>,
+    /// Whether the two have changed places.
+    negated: bool,
+    shared: HashMap<(ShapeId, bool), NodeSet>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -41,7 +45,12 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn pass(&'a self, assignment: &'a Assignment) -> Pass<'a> {
-        Pass { evaluator: self, assignment, shared: HashMap::default() }
+        Pass { evaluator: self, assignment, opposite: None, negated: false, shared: HashMap::default() }
+    }
+
+    #[cfg(test)]
+    pub(super) fn two_sided_pass(&'a self, positive: &'a Assignment, negative: &'a Assignment) -> Pass<'a> {
+        Pass { opposite: Some(negative), ..self.pass(positive) }
     }
 
     fn set_of(&self, nodes: impl IntoIterator<Item = NodeId>) -> NodeSet {
@@ -109,15 +118,43 @@ impl<'a> Evaluator<'a> {
 
 impl Pass<'_> {
     pub(super) fn extension(&mut self, shape: ShapeId) -> Result<NodeSet> {
-        if let Some(known) = self.shared.get(&shape) {
+        if let Some(known) = self.shared.get(&(shape, self.negated)) {
             return Ok(known.clone());
         }
         self.evaluator.cancel.check()?;
         let extension = deep(|| self.compute(shape))?;
-        if self.evaluator.uses[shape.index()] > 1 {
-            self.shared.insert(shape, extension.clone());
+        if self.evaluator.uses[shape.index()] > 1 || self.opposite.is_some() {
+            self.shared.insert((shape, self.negated), extension.clone());
         }
         Ok(extension)
+    }
+
+    /// The extension of a shape that occurs negatively.
+    fn negative_extension(&mut self, shape: ShapeId) -> Result<NodeSet> {
+        self.change_sides();
+        let extension = self.extension(shape);
+        self.change_sides();
+        extension
+    }
+
+    fn change_sides(&mut self) {
+        if let Some(opposite) = &mut self.opposite {
+            std::mem::swap(&mut self.assignment, opposite);
+            self.negated = !self.negated;
+        }
+    }
+
+    /// Some operand holds and none of the others does, which occur negatively.
+    fn one_and_no_other(&mut self, operands: &[ShapeId]) -> Result<NodeSet> {
+        let mut nodes = self.evaluator.set_of([]);
+        for (at, &operand) in operands.iter().enumerate() {
+            let mut alone = self.extension(operand)?;
+            for &other in operands[..at].iter().chain(&operands[at + 1..]) {
+                alone.difference_with(&self.negative_extension(other)?);
+            }
+            nodes.union_with(&alone);
+        }
+        Ok(nodes)
     }
 
     fn compute(&mut self, shape: ShapeId) -> Result<NodeSet> {
@@ -130,9 +167,10 @@ impl Pass<'_> {
             Shape::Among(terms) => Ok(evaluator.set_of(terms.iter().filter_map(|term| domain.node(term.as_ref())))),
             Shape::Value(test) => evaluator.select(|node| test.holds(&domain.view(node))),
             Shape::Ref(name) => Ok(self.assignment.nodes(*name).clone()),
-            Shape::Not(inner) => self.extension(*inner).map(complement),
+            Shape::Not(inner) => self.negative_extension(*inner).map(complement),
             Shape::And(operands) => self.fold(operands, complement(nobody()), NodeSet::intersect_with),
             Shape::Or(operands) => self.fold(operands, nobody(), NodeSet::union_with),
+            Shape::ExactlyOne(operands) if self.opposite.is_some() => self.one_and_no_other(operands),
             Shape::ExactlyOne(operands) => {
                 let mut twice = nobody();
                 let mut once = self.fold(operands, nobody(), |once, next| {
@@ -144,7 +182,7 @@ impl Pass<'_> {
             }
             Shape::AtLeast(count, path, inner) => evaluator.reaching(*count, *path, &self.extension(*inner)?),
             Shape::AtMost(count, path, inner) => {
-                evaluator.reaching(count.saturating_add(1), *path, &self.extension(*inner)?).map(complement)
+                evaluator.reaching(count.saturating_add(1), *path, &self.negative_extension(*inner)?).map(complement)
             }
             Shape::Forall(path, inner) => {
                 evaluator.reaching(1, *path, &complement(self.extension(*inner)?)).map(complement)

@@ -57,6 +57,8 @@ pub(crate) struct Stratum {
     pub(crate) recursive: bool,
     /// Whether no cycle among its names passes through a negative occurrence.
     pub(crate) monotone: bool,
+    /// Whether one of its names uses another, or itself, positively.
+    pub(crate) has_positive_use: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -78,7 +80,12 @@ impl Strata {
             let inward = names.iter().flat_map(|name| &uses[name.index()]);
             let signs = inward.filter(|(used, _)| stratum_of[used.index()] == stratum);
             let signs = signs.fold(Polarity::NONE, |all, &(_, polarity)| all | polarity);
-            Stratum { names, recursive: signs != Polarity::NONE, monotone: !signs.contains(Polarity::NEGATIVE) }
+            Stratum {
+                names,
+                recursive: signs != Polarity::NONE,
+                monotone: !signs.contains(Polarity::NEGATIVE),
+                has_positive_use: signs.contains(Polarity::POSITIVE),
+            }
         });
         Self { strata: strata.collect(), stratum_of, uses }
     }

@@ -6,19 +6,27 @@
 mod automaton;
 mod compile;
 mod leaf;
+mod loops;
 mod memo;
 mod network;
 mod program;
 mod propagate;
 mod select;
 mod settle;
+#[cfg(test)]
+mod tests;
 mod unfold;
+mod unfounded;
 mod values;
 mod witness;
 
+pub(crate) use loops::{Loops, Rule, VertexId};
 pub(crate) use network::Node;
 pub(crate) use program::{MatcherId, Program};
 pub(crate) use propagate::Bounds;
 pub(crate) use settle::Choices;
 pub(crate) use unfold::Unfolder;
+pub(crate) use unfounded::Sources;
+#[cfg(test)]
+pub(crate) use witness::Valuation;
 pub(crate) use witness::{Unfolded, Witness};

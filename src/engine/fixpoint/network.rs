@@ -11,6 +11,8 @@ use crate::schema::Pair;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Node {
     True,
+    /// The third truth value, which is never decided. Only [`Network::three_valued`] has it.
+    Undefined,
     /// Its one input is the name's shape at the node.
     Atom(Pair),
     /// At least so many of the inputs hold.
@@ -42,6 +44,23 @@ impl Default for Network {
 }
 
 impl Network {
+    /// An empty network that has the signal [`Self::undefined`].
+    pub(super) fn three_valued() -> Self {
+        let mut network = Self::default();
+        network.push(Node::Undefined, []);
+        network
+    }
+
+    pub(super) fn undefined() -> Signal {
+        GateId(1).into()
+    }
+
+    /// Whether it has no gates but constants.
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        matches!(self.nodes[..], [_] | [_, Node::Undefined])
+    }
+
     pub(crate) fn gate_count(&self) -> usize {
         self.nodes.len()
     }

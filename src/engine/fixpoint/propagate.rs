@@ -1,7 +1,9 @@
 //! Three-valued propagation through a network, by worklist and counters. Each wire is used once.
 //!
-//! From "everything undecided" this gives the Kripke–Kleene bounds, which all correct assignments
-//! respect. In a monotone stratum whose lower strata are decided, the pairs that it makes true are
+//! From "everything undecided" this gives the Kripke–Kleene model (Fitting, *A Kripke-Kleene semantics
+//! for logic programs*, 1985), whose bounds all correct assignments respect.
+//!
+//! In a monotone stratum whose lower strata are decided, the pairs that it makes true are
 //! the least fixpoint, and those that it does not make false are the greatest. So either fixpoint
 //! is reached by giving what is left of the stratum one value.
 
@@ -76,6 +78,8 @@ pub(crate) struct Bounds<'a> {
     news: Vec<Signal>,
     /// Matchings whose edges have changed, smallest first, so that a hub waits for its neighbours.
     stale: BTreeSet<(usize, usize)>,
+    /// Whether only the stable assignments count.
+    pub(super) stable: bool,
     pub(super) cancel: Cancel,
 }
 
@@ -84,7 +88,7 @@ impl<'a> Bounds<'a> {
         let missing = network.gates().map(|gate| match network.node(gate) {
             Node::AtLeast(need) => [need, network.inputs(gate).len() as u32 - need + 1],
             Node::Atom(_) => [1, 1],
-            Node::True | Node::Match(_) => [u32::MAX; 2],
+            Node::True | Node::Undefined | Node::Match(_) => [u32::MAX; 2],
         });
         let extremes = network.matchings.iter().map(|matching| Extremes {
             sure: matching.bag.resolve(|condition| condition == Signal::TRUE),
@@ -98,6 +102,7 @@ impl<'a> Bounds<'a> {
             news: Vec::new(),
             stale: network.matchings.iter().map(|matching| matching.bag.open.len()).zip(0..).collect(),
             wiring: Arc::new(Wiring::new(network)),
+            stable: false,
             cancel: cancel.clone(),
         };
         bounds.decide(Signal::TRUE);
@@ -115,6 +120,10 @@ impl<'a> Bounds<'a> {
 
     pub(crate) fn values(&self) -> &Values {
         &self.values
+    }
+
+    pub(crate) fn is_stable(&self) -> bool {
+        self.stable
     }
 
     /// Makes an undecided signal hold. [`Self::propagate`] draws the consequences.
@@ -147,9 +156,15 @@ impl<'a> Bounds<'a> {
     }
 
     pub(super) fn propagate(&mut self) -> Result<()> {
+        self.propagate_and_tell(|_| {})
+    }
+
+    /// `tell` hears of each signal that has come to hold.
+    pub(super) fn propagate_and_tell(&mut self, mut tell: impl FnMut(Signal)) -> Result<()> {
         let wiring = Arc::clone(&self.wiring);
         loop {
             while let Some(held) = self.news.pop() {
+                tell(held);
                 for &reader in wiring.readers(held.gate()) {
                     let input = reader.negated_if(held.is_negated());
                     let missing = &mut self.missing[input.gate().index()][usize::from(input.is_negated())];

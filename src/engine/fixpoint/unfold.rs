@@ -27,7 +27,7 @@ const PATIENCE: u32 = 4096;
 /// Levels of recursion between looks at the room on the stack.
 const STACK_STRIDE: u32 = 16;
 
-/// The results of an earlier unfolding, all of whose gates have a value.
+/// The results of an earlier unfolding. A gate of it that has no value is undefined in the well-founded model.
 #[derive(Clone)]
 pub(super) struct Settled {
     pub(super) wiring: Arc<Wiring>,
@@ -95,7 +95,7 @@ impl<'a> Unfolder<'a> {
     fn recall(&self, memo: MemoId, node: NodeId) -> Option<Signal> {
         self.memos[memo.index()].get(node).or_else(|| {
             let settled = self.settled.as_ref()?;
-            settled.values.of(settled.memos[memo.index()].get(node)?).map(Signal::from)
+            Some(settled.values.of(settled.memos[memo.index()].get(node)?).map_or(Network::undefined(), Signal::from))
         })
     }
 

@@ -5,8 +5,9 @@
 //! definitions are, one to one, the correct assignments of the part.
 
 use super::Part;
+use super::loop_formulas::LoopFormulas;
 use crate::engine::circuit::{Circuit, Clauses, Gate, GateId, Signal};
-use crate::engine::fixpoint::{Bounds, Choices, MatcherId, Node, Program};
+use crate::engine::fixpoint::{Bounds, Choices, Loops, MatcherId, Node, Program};
 use crate::engine::matcher::{Derivation, OpenBag};
 use crate::graph::components::Condensation;
 use crate::schema::Pair;
@@ -47,7 +48,9 @@ pub(crate) struct Formula<'a> {
     /// The pairs that were merged into a variable, with their signals. Those of `atoms` are among them.
     pub(super) aliases: Vec<(Pair, Signal)>,
     pub(crate) lazy: Vec<LazyMatch>,
-    /// What refinement has found to hold in every correct assignment.
+    /// Where only stable assignments count and a positive loop is open.
+    pub(super) loops: Option<LoopFormulas>,
+    /// What refinement has found to hold in every assignment that counts.
     pub(super) lemmas: Vec<Signal>,
 }
 
@@ -90,6 +93,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
             atoms: Vec::new(),
             aliases: Vec::new(),
             lazy: Vec::new(),
+            loops: None,
             lemmas: Vec::new(),
         };
         part.gates.iter().zip(0..).for_each(|(gate, place)| self.places[gate.index()] = place);
@@ -102,6 +106,10 @@ impl<'b, 'a> Grounder<'b, 'a> {
             gates.extend(members.iter().map(|&place| part.gates[place as usize]));
             gates.sort_unstable();
             self.ground_component(&mut formula, &gates)?;
+        }
+        if self.bounds.is_stable() {
+            let loops = Loops::new(self.bounds, part.gates.iter().copied());
+            formula.loops = loops.map(|loops| LoopFormulas::new(loops, |it| self.signal(it), self.match_budget));
         }
         Ok(formula)
     }
@@ -135,7 +143,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
             self.check_limits(&formula.circuit)?;
             self.signals[gate.index()] = match network.node(gate) {
                 _ if self.is_grounded(gate) => continue,
-                Node::True | Node::Atom(_) => continue,
+                Node::True | Node::Undefined | Node::Atom(_) => continue,
                 Node::AtLeast(need) => formula
                     .circuit
                     .at_least(need as usize, network.inputs(gate).iter().map(|&input| self.signal(input))),
@@ -217,6 +225,8 @@ impl Formula<'_> {
     /// The clauses that every query needs: the definitions that could leave no correct assignment,
     /// or with `exact` all of them, and what lazy matches read.
     pub(crate) fn foundation(&mut self, mut clauses: Clauses, exact: bool) -> Clauses {
+        // Whether an assignment is stable can be told only from all its values.
+        let exact = exact || self.loops.is_some();
         let atoms = self.atoms.iter().filter(|atom| exact || !atom.monotone).map(|atom| atom.variable);
         let matches = self.lazy.iter().filter(|_| exact).map(|lazy| lazy.variable);
         for signal in atoms.chain(matches).chain(self.lazy.iter().flat_map(|lazy| lazy.bag.conditions())) {

@@ -10,7 +10,13 @@ use crate::support::error::Result;
 const LARGE_LEMMA_PERIOD: usize = 16;
 
 impl Formula<'_> {
-    /// Adds a lemma for each match that the model wrongly denies, and says whether there was one.
+    /// Whether the clauses can have models that [`Self::refine`] rejects.
+    pub(crate) fn needs_refinement(&self) -> bool {
+        !self.lazy.is_empty() || self.loops.is_some()
+    }
+
+    /// Adds a lemma for each match that the model wrongly denies, or else for each of its unfounded sets.
+    /// Says whether there was one.
     pub(crate) fn refine(&mut self, clauses: &mut Clauses, model: &[bool], cancel: &Cancel) -> Result<bool> {
         let known = self.lemmas.len();
         for lazy in self
@@ -25,6 +31,10 @@ impl Formula<'_> {
                 lazy.refined += 1;
                 self.lemmas.push(self.circuit.implies(condition, lazy.variable));
             }
+        }
+        if let Some(loops) = self.loops.as_ref().filter(|_| self.lemmas.len() == known) {
+            let values = self.circuit.evaluate(|variable| clauses.reads(model, variable));
+            self.lemmas.extend(loops.broken(&self.program, &mut self.circuit, &values, cancel)?);
         }
         self.lemmas[known..].iter().for_each(|&lemma| clauses.assert(&mut self.circuit, lemma));
         Ok(self.lemmas.len() > known)

@@ -3,6 +3,7 @@
 mod formula;
 mod kinship;
 mod lazy;
+mod loop_formulas;
 mod parts;
 mod symmetry;
 #[cfg(test)]

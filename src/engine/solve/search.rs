@@ -104,7 +104,7 @@ impl<'s, 'a> Search<'s, 'a> {
         for &option in any_of.unwrap_or_default() {
             clauses.support(&mut self.formula.circuit, option);
         }
-        let model = if self.formula.lazy.is_empty() {
+        let model = if !self.formula.needs_refinement() {
             let start = Instant::now();
             let symmetries = || self.symmetries(&clauses, &asserted);
             let model = sat::decide(&clauses.cnf, &symmetries, &self.settings.strategy())?;
