@@ -72,11 +72,33 @@ impl fmt::Display for Count {
 
 impl Schema {
     /// The `lfp` or `gfp` assignment, the union of all correct assignments (`brave`), or their
-    /// intersection (`cautious`). `None` if no correct assignment exists.
+    /// intersection (`cautious`), or the same of the stable ones. `None` if there are none.
+    /// Under `well-founded`, the pairs that are true.
     pub fn consequences(&self, graph: &Graph, options: &Options) -> Result<Option<Assignment>> {
         self.run(graph, options, |instance, job| {
             let pairs = solve::consequences(&instance, job.semantics, &job.settings, &mut job.stats)?;
-            Ok(pairs.map(|pairs| owned(&instance, &pairs)))
+            Ok(pairs.map(|pairs| owned(&instance, &pairs.holding)))
+        })
+    }
+
+    /// The well-founded model: the pairs that are true, and those that are undefined. All others are false.
+    ///
+    /// ```
+    /// use shapesat::{Inputs, Schema};
+    ///
+    /// // A player who cannot move loses. From c the game never ends.
+    /// let schema = Schema::from_text("s.ssl", "shape Win = exists <urn:move> . not Win")?;
+    /// let moves = "<urn:a> <urn:move> <urn:b> .\n<urn:c> <urn:move> <urn:c> .";
+    /// let graph = Inputs::new().data_text("moves.nt", moves).load_graph()?;
+    /// let (won, drawn) = schema.well_founded(&graph, &Default::default())?;
+    /// assert_eq!([won[0].node.to_string(), drawn[0].node.to_string()], ["<urn:a>", "<urn:c>"]);
+    /// # Ok::<(), shapesat::Error>(())
+    /// ```
+    pub fn well_founded(&self, graph: &Graph, options: &Options) -> Result<(Assignment, Assignment)> {
+        self.run(graph, options, |instance, job| {
+            let model = solve::consequences(&instance, solve::Semantics::WellFounded, &job.settings, &mut job.stats)?
+                .unwrap_or_default();
+            Ok((owned(&instance, &model.holding), owned(&instance, &model.undefined)))
         })
     }
 
@@ -90,7 +112,7 @@ impl Schema {
     ) -> Result<bool> {
         self.run(graph, options, |instance, job| {
             let pairs = solve::consequences(&instance, job.semantics, &job.settings, &mut job.stats)?;
-            AssignmentWriter::new(&instance, format).consequences(job.semantics, pairs.as_deref(), &mut out)?;
+            AssignmentWriter::new(&instance, format).consequences(job.semantics, pairs.as_ref(), &mut out)?;
             Ok(pairs.is_some())
         })
     }
@@ -140,7 +162,7 @@ impl Schema {
     /// The number of correct assignments, or [`Options::limit`] if there are more.
     pub fn count(&self, graph: &Graph, options: &Options) -> Result<Count> {
         self.run(graph, options, |instance, job| {
-            solve::count(&instance, options.conforming, options.limit, &job.settings, &mut job.stats).map(Count)
+            solve::count(&instance, options.wanted(), options.limit, &job.settings, &mut job.stats).map(Count)
         })
     }
 }
@@ -155,7 +177,7 @@ fn list(
         return Ok(());
     }
     let mut listed = 0;
-    solve::models(instance, options.conforming, &job.settings, &mut job.stats, &mut |pairs| {
+    solve::models(instance, options.wanted(), &job.settings, &mut job.stats, &mut |pairs| {
         listed += 1;
         let flow = visit(pairs)?;
         Ok(if Some(listed) == options.limit { ControlFlow::Break(()) } else { flow })

@@ -4,7 +4,7 @@ use super::loaded::{Graph, Schema};
 use super::options::Options;
 use crate::check::certificate::{self, Claim, Draft, Judgement};
 use crate::engine::solve::{Semantics, Verdict};
-use crate::report::validation::one_line;
+use crate::report::validation::{Allowance, one_line};
 use crate::support::error::{Error, Result};
 use serde_json::json;
 use std::path::Path;
@@ -81,6 +81,18 @@ impl Schema {
 }
 
 /// Fails now if a certificate could not be written there after the search.
-pub(crate) fn check_certificate_folder(folder: &Path) -> Result<()> {
+pub(crate) fn check_certificate_folder(folder: &Path, options: &Options) -> Result<()> {
+    require_certifiable(options)?;
     Draft::open(folder).map(drop)
+}
+
+pub(super) fn require_certifiable(options: &Options) -> Result<()> {
+    if options.allow != Allowance::Nothing {
+        return Err(Error::refused("a certificate cannot cover allowed severities"));
+    }
+    match options.semantics.filter(|semantics| semantics.extends_lfp()) {
+        Some(semantics) => Err(Error::refused(format!("there are no certificates for the {semantics} semantics"))
+            .help("on a stratified catalogue it is the same as lfp, which has them")),
+        None => Ok(()),
+    }
 }

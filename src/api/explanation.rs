@@ -89,7 +89,7 @@ impl Schema {
                 limit: usize::try_from(options.limit.unwrap_or(EXPLAINED).max(1)).unwrap_or(usize::MAX),
                 whole: !options.brief,
                 settings: &job.settings,
-                hurry: &job.hurry,
+                hurry: &job.settings.hurry,
             };
             let account = explain::explain(&instance, &question, &mut job.stats)?;
             Ok(Explanation { instance, account, options: options.clone() })

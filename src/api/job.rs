@@ -4,7 +4,6 @@ use super::loaded::{Graph, Schema};
 use super::options::Options;
 use crate::engine::solve::{Semantics, Settings, Stats};
 use crate::schema::Instance;
-use crate::support::control::Cancel;
 use crate::support::error::{Error, ErrorKind, Result};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
@@ -17,8 +16,6 @@ pub(super) struct Job {
     pub(super) semantics: Semantics,
     pub(super) settings: Settings,
     pub(super) stats: Stats,
-    /// Fires shortly before the time limit, for work that has an answer at any moment.
-    pub(super) hurry: Cancel,
 }
 
 impl Schema {
@@ -31,7 +28,7 @@ impl Schema {
     ) -> Result<T> {
         options.cancel.check()?;
         let (semantics, settings) = (self.semantics(options), options.settings()?);
-        let mut job = Job { semantics, hurry: settings.cancel.child(), settings, stats: Stats::default() };
+        let mut job = Job { semantics, settings, stats: Stats::default() };
         let _alarm = options.time_limit.map(|limit| job.set_alarm(limit)).transpose()?;
         options.monitor.begin_job();
         let result = Instance::new(&self.0, &graph.0, &job.settings.cancel).and_then(|it| work(it, &mut job));
@@ -58,7 +55,7 @@ impl Job {
     fn set_alarm(&self, limit: Duration) -> Result<Sender<()>> {
         let (running, ended) = mpsc::channel();
         let reserve = limit.mul_f64(RESERVE).max(MARGIN).min(limit);
-        let alarms = [(limit - reserve, self.hurry.clone()), (reserve, self.settings.cancel.clone())];
+        let alarms = [(limit - reserve, self.settings.hurry.clone()), (reserve, self.settings.cancel.clone())];
         std::thread::Builder::new().spawn(move || {
             let due = alarms.iter().take_while(|(wait, _)| ended.recv_timeout(*wait) == Err(RecvTimeoutError::Timeout));
             due.for_each(|(_, alarm)| alarm.cancel());

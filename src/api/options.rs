@@ -1,7 +1,7 @@
 //! How to answer a question.
 
 use super::monitor::Monitor;
-use crate::engine::solve::{Backend, Semantics, Settings, Technique};
+use crate::engine::solve::{Backend, Semantics, Settings, Technique, Wanted};
 use crate::report::validation::Allowance;
 use crate::support::control::Cancel;
 use crate::support::error::{Error, Result};
@@ -34,6 +34,11 @@ pub struct Options {
     pub allow: Allowance,
     /// Keeps only the correct assignments in which every target holds, when they are listed or counted.
     pub conforming: bool,
+    /// Keeps only the stable assignments, when they are listed or counted. A stable semantics implies it.
+    pub stable: bool,
+    /// Under `brave` and `stable-brave`, reports as few violations as any assignment has. At the time limit the report
+    /// is the best so far, and [`Report::fewest`](crate::Report::fewest) has its bounds. Refused under the cautious semantics.
+    pub fewest: bool,
     /// The most assignments to list or count, or violations to explain. By default all assignments, and 5 violations.
     pub limit: Option<u64>,
     /// Cuts long lists and pictures short, as the command does without `--show-all`.
@@ -86,14 +91,20 @@ impl Solver {
 impl Options {
     pub(super) fn settings(&self) -> Result<Settings> {
         let default = Settings::default();
+        let cancel = self.cancel.child();
         Ok(Settings {
             backend: self.solver.backend()?,
             threads: self.threads.unwrap_or(default.threads).max(1),
             seed: self.seed,
             disabled: self.disabled.clone(),
-            cancel: self.cancel.child(),
+            hurry: cancel.child(),
+            cancel,
             ..default
         })
+    }
+
+    pub(super) fn wanted(&self) -> Wanted {
+        Wanted { conforming: self.conforming, stable: self.stable || self.semantics.is_some_and(Semantics::is_stable) }
     }
 
     /// The most entries of a list that a text shows.

@@ -3,7 +3,7 @@
 use super::loaded::Schema;
 use crate::engine::solve::Semantics;
 use crate::schema::{Language, Strata};
-use crate::support::error::{Result, Warning};
+use crate::support::error::{Error, Result, Warning};
 use crate::syntax::ssl;
 use crate::transform;
 
@@ -25,6 +25,10 @@ impl Schema {
     /// By default that is `lfp` for SHACL and `gfp` for ShEx; `.ssl` is read as the language that it does not go to.
     pub fn translate(&self, to: Language, semantics: Option<Semantics>) -> Result<Translation> {
         let source = &self.0;
+        if let Some(semantics) = semantics.filter(|semantics| semantics.extends_lfp() && to != Language::Ssl) {
+            return Err(Error::refused(format!("there is no translation under the {semantics} semantics"))
+                .help("on a stratified catalogue it is the same as lfp, which has one"));
+        }
         let assumed = match (source.language, to) {
             (_, Language::Ssl) => Semantics::default_for(source),
             (Language::Shacl, _) | (Language::Ssl, Language::Shex) => Semantics::Lfp,

@@ -1,16 +1,18 @@
 //! Whether a graph conforms, and where it does not.
 
 use super::assignments::{Assignment, Pair, owned};
+use super::certificate::require_certifiable;
 use super::job::Job;
 use super::loaded::{Graph, Schema};
 use super::options::Options;
 use crate::check::certificate::Draft;
 use crate::engine::solve::{self, Outcome, Semantics, Settings, Verdict};
-use crate::report::validation::{self as report, Allowance, Format as ReportFormat, ValidationResult};
+use crate::report::validation::{self as report, Format as ReportFormat, ValidationResult};
 use crate::schema::Instance;
 use crate::support::error::{Error, Result, Warning};
 use crate::syntax::load;
 use std::io::Write;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Instant;
 
@@ -37,9 +39,13 @@ pub struct Report {
     /// no correct assignment fails only some of them. Under `cautious` each fails in some correct assignment.
     /// A target whose results are all allowed is not among them.
     pub violations: Vec<Pair>,
+    /// Under `well-founded`, those of the violations that are undefined. The others are false.
+    pub undefined: Vec<Pair>,
+    /// With [`Options::fewest`], the bounds on the fewest violations of any assignment. They meet unless time ran out.
+    pub fewest: Option<RangeInclusive<usize>>,
     /// What is at fault, target by target. Allowed results are here too.
     pub results: Vec<ValidationResult>,
-    /// Whether any correct assignment exists. If none does, there are no violations, and yet no conformance.
+    /// Whether any correct assignment exists, or under a stable semantics any stable one. If none does, there are no violations, and yet no conformance.
     pub consistent: bool,
     /// How many pairs the targets asked for. With 0, nothing was checked.
     pub target_count: usize,
@@ -86,7 +92,18 @@ impl Validation<'_, '_> {
         let (counted, results) = report::results(&self.style(), self.instance, self.outcome)?;
         let Outcome { verdict, consistent, ref targets, .. } = *self.outcome;
         let violations = owned(self.instance, &counted);
-        Ok(Report { verdict, semantics: self.semantics, violations, results, consistent, target_count: targets.len() })
+        let undefined = Vec::from_iter(counted.into_iter().filter(|&pair| self.outcome.is_undefined(pair)));
+        let (undefined, fewest) = (owned(self.instance, &undefined), self.outcome.fewest.clone());
+        Ok(Report {
+            verdict,
+            semantics: self.semantics,
+            violations,
+            undefined,
+            fewest,
+            results,
+            consistent,
+            target_count: targets.len(),
+        })
     }
 
     /// Writes the report that the command would.
@@ -95,7 +112,7 @@ impl Validation<'_, '_> {
     }
 
     /// The correct assignment that the semantics picks. Under `cautious`, it fails a target if any does.
-    /// Refused if no correct assignment exists.
+    /// Under `well-founded`, the true pairs. Refused if no correct assignment exists.
     pub fn witness(&mut self) -> Result<Assignment> {
         let mut pairs = self.outcome.witness(None)?.assignment()?;
         self.instance.sort(&mut pairs);
@@ -103,10 +120,11 @@ impl Validation<'_, '_> {
     }
 
     /// Writes evidence for the verdict into a folder, for [`Schema::verify`] to check. An older certificate
-    /// there is replaced whole or not at all. Refused if severities are allowed.
+    /// there is replaced whole or not at all. Refused if severities are allowed, and under the stable and well-founded semantics.
     pub fn certify(&mut self, folder: impl AsRef<Path>) -> Result<()> {
-        if self.options.allow != Allowance::Nothing {
-            return Err(Error::refused("a certificate cannot cover allowed severities"));
+        require_certifiable(self.options)?;
+        if self.outcome.verdict == Verdict::Unknown {
+            return Err(Error::limit("the time limit came before the verdict, so there is nothing to certify"));
         }
         Draft::open(folder.as_ref())?.finish(self.instance, self.semantics, self.outcome, self.settings)
     }
@@ -175,6 +193,7 @@ impl Schema {
         then: impl FnOnce(&mut Validation<'_, '_>) -> Result<T>,
     ) -> Result<T> {
         self.run(graph, options, |instance, job| {
+            job.settings.fewest = options.fewest;
             let Job { semantics, ref settings, ref mut stats, .. } = *job;
             let (start, answer) =
                 report::validate(&instance, options.allow, semantics, settings, stats, |instance, outcome| {

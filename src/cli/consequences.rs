@@ -8,7 +8,7 @@ use super::status::Status;
 use crate::{Format, Options, Result};
 use clap::Args;
 
-/// Print the lfp or gfp assignment, or the union (brave) or intersection (cautious) of all correct ones
+/// Print what holds under a semantics: in its fixpoint, in some assignment (brave) or in all (cautious)
 #[derive(Args)]
 #[command(after_help = "Example:\n  shapesat consequences --schema shapes.ttl --data data.ttl --semantics cautious")]
 pub(super) struct Consequences {

@@ -112,7 +112,7 @@ impl ValueEnum for Format {
 
 impl ValueEnum for Semantics {
     fn value_variants<'a>() -> &'a [Self] {
-        &Self::ALL
+        &Self::SEVEN
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -121,6 +121,13 @@ impl ValueEnum for Semantics {
             Self::Gfp => PossibleValue::new("gfp").help("the greatest one; needs a stratified catalogue"),
             Self::Brave => PossibleValue::new("brave").help("some one, the same for all targets"),
             Self::Cautious => PossibleValue::new("cautious").help("every one"),
+            Self::StableBrave => {
+                PossibleValue::new("stable-brave").help("some stable one, in which nothing supports itself")
+            }
+            Self::StableCautious => PossibleValue::new("stable-cautious").help("every stable one"),
+            Self::WellFounded => {
+                PossibleValue::new("well-founded").help("true, false or undefined; always answers, with no search")
+            }
         })
     }
 }

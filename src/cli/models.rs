@@ -27,7 +27,10 @@ pub(super) struct Models {
     /// Keep only those in which every target holds
     #[arg(long)]
     conforming: bool,
-    /// Accepted as for the other commands; the correct assignments are the same under each semantics
+    /// Keep only the stable ones, in which nothing holds only because of itself
+    #[arg(long)]
+    stable: bool,
+    /// Accepted as for the other commands; a stable semantics means --stable, and the others change nothing
     #[arg(long, hide = true, ignore_case = true)]
     semantics: Option<Semantics>,
     /// The form of each line
@@ -44,13 +47,13 @@ const FLUSH_INTERVAL: Duration = Duration::from_millis(25);
 
 impl Models {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        if let Some(fixpoint @ (Semantics::Lfp | Semantics::Gfp)) = self.semantics {
+        if let Some(fixpoint @ (Semantics::Lfp | Semantics::Gfp | Semantics::WellFounded)) = self.semantics {
             let advice = format!("for the {fixpoint} assignment alone, use: consequences --semantics {fixpoint}");
             session
                 .warn(&[Warning::new("models lists every correct assignment, whatever the semantics").help(advice)])?;
         }
-        let options =
-            self.search.apply(Options { conforming: self.conforming, limit: self.limit, ..session.options() })?;
+        let Self { conforming, stable, limit, semantics, .. } = *self;
+        let options = self.search.apply(Options { conforming, stable, limit, semantics, ..session.options() })?;
         let mut output = self.destination.open()?;
         let (schema, graph) = self.inputs.load(session)?;
         if self.count {

@@ -18,6 +18,7 @@ impl From<Verdict> for Status {
             Verdict::Conforms => Self::Success,
             Verdict::Violates => Self::Failure,
             Verdict::Vacuous => Self::Vacuous,
+            Verdict::Unknown => Self::Unknown,
         }
     }
 }

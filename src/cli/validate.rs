@@ -27,6 +27,9 @@ pub(super) struct Validate {
     /// Print nothing, and compute only the verdict for the exit status
     #[arg(short, long)]
     quiet: bool,
+    /// Report as few violations as any assignment has; at --timeout, the best report so far
+    #[arg(long)]
+    fewest: bool,
     /// List every failing node and result in the text report, not only the first 20 of each
     #[arg(long)]
     show_all: bool,
@@ -60,9 +63,9 @@ impl ValueEnum for ReportFormat {
 
 impl Validate {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let options = self.search.apply(self.options(session))?;
+        let mut options = self.search.apply(self.options(session))?;
         let output = if self.quiet { None } else { Some(self.destination.open()?) };
-        self.certificate.as_deref().map_or(Ok(()), check_certificate_folder)?;
+        self.certificate.as_deref().map_or(Ok(()), |folder| check_certificate_folder(folder, &options))?;
         self.prepare_for_unknown(session, options.semantics);
         let (schema, graph) = self.inputs.load(session)?;
         self.prepare_for_unknown(session, Some(schema.semantics(&options)));
@@ -73,6 +76,7 @@ impl Validate {
             }
             return Ok(schema.verdict(&graph, &options)?.into());
         }
+        options.time_limit = session.time_left().filter(|_| self.fewest);
         schema.validate_with(&graph, &options, |validation| {
             session.warn(&validation.warnings())?;
             self.certificate.iter().try_for_each(|folder| validation.certify(folder))?;
@@ -90,7 +94,13 @@ impl Validate {
             (false, true) => Allowance::Infos,
             (false, false) => Allowance::Nothing,
         };
-        Options { semantics: self.semantics.semantics, allow, brief: !self.show_all, ..session.options() }
+        Options {
+            semantics: self.semantics.semantics,
+            allow,
+            fewest: self.fewest,
+            brief: !self.show_all,
+            ..session.options()
+        }
     }
     /// The default semantics is not known until the schema has been read.
     fn prepare_for_unknown(&self, session: &Session, semantics: Option<Semantics>) {

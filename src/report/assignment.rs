@@ -1,6 +1,6 @@
 //! Assignments as JSON and as text. Every name of the catalogue is listed, even one that holds nowhere.
 
-use crate::engine::solve::Semantics;
+use crate::engine::solve::{Semantics, Valuation};
 use crate::schema::{Instance, NameId, Pair};
 use crate::support::error::printable;
 use std::io::{self, Write};
@@ -46,7 +46,7 @@ impl<'a> AssignmentWriter<'a> {
     /// One line of a listing.
     pub(crate) fn model(&self, number: u64, pairs: &[Pair], out: &mut impl Write) -> io::Result<()> {
         match self.format {
-            Format::Json => self.json(pairs, out)?,
+            Format::Json => self.json(&[("assignment", pairs)], out)?,
             Format::Text => {
                 write!(out, "model {number}: ")?;
                 self.text(pairs, "; ", out)?;
@@ -58,20 +58,29 @@ impl<'a> AssignmentWriter<'a> {
     pub(crate) fn consequences(
         &self,
         semantics: Semantics,
-        pairs: Option<&[Pair]>,
+        pairs: Option<&Valuation>,
         out: &mut impl Write,
     ) -> io::Result<()> {
+        let (three_valued, none) =
+            (semantics == Semantics::WellFounded, format!("no {} exists", semantics.assignment()));
         match (self.format, pairs) {
-            (Format::Json, Some(pairs)) => self.json(pairs, out)?,
+            (Format::Json, Some(Valuation { holding, undefined })) if three_valued => {
+                self.json(&[("assignment", holding), ("undefined", undefined)], out)?
+            }
+            (Format::Json, Some(pairs)) => self.json(&[("assignment", &pairs.holding)], out)?,
             (Format::Json, None) => write!(
                 out,
-                r#"{{"assignment": null, "semantics": "{semantics}", "verdict": "vacuous", "reason": "{NO_MODEL}"}}"#
+                r#"{{"assignment": null, "semantics": "{semantics}", "verdict": "vacuous", "reason": "{none}"}}"#
             )?,
             (Format::Text, Some(pairs)) => {
                 writeln!(out, "{semantics} semantics: {}", meaning(semantics))?;
-                self.text(pairs, "\n", out)?;
+                self.text(&pairs.holding, "\n", out)?;
+                if !pairs.undefined.is_empty() {
+                    writeln!(out, "\nundefined, so neither true nor false:")?;
+                    self.text(&pairs.undefined, "\n", out)?;
+                }
             }
-            (Format::Text, None) => write!(out, "vacuous under {semantics} semantics: {NO_MODEL}")?,
+            (Format::Text, None) => write!(out, "vacuous under {semantics} semantics: {none}")?,
         }
         writeln!(out)
     }
@@ -85,8 +94,17 @@ impl<'a> AssignmentWriter<'a> {
         })
     }
 
-    fn json(&self, pairs: &[Pair], out: &mut impl Write) -> io::Result<()> {
-        out.write_all(br#"{"assignment": {"#)?;
+    /// An object with an assignment in each field.
+    fn json(&self, fields: &[(&str, &[Pair])], out: &mut impl Write) -> io::Result<()> {
+        for (index, (field, pairs)) in fields.iter().enumerate() {
+            write!(out, r#"{}"{field}": "#, if index == 0 { "{" } else { ", " })?;
+            self.json_field(pairs, out)?;
+        }
+        out.write_all(b"}")
+    }
+
+    fn json_field(&self, pairs: &[Pair], out: &mut impl Write) -> io::Result<()> {
+        out.write_all(b"{")?;
         for (index, (name, _, group)) in self.groups(pairs).enumerate() {
             out.write_all(if index == 0 { b"" } else { b", " })?;
             serde_json::to_writer(&mut *out, name)?;
@@ -97,7 +115,7 @@ impl<'a> AssignmentWriter<'a> {
             }
             out.write_all(b"]")?;
         }
-        out.write_all(b"}}")
+        out.write_all(b"}")
     }
 
     /// `Name = {node, node}` for each name, with `separator` between them.
@@ -116,13 +134,14 @@ impl<'a> AssignmentWriter<'a> {
     }
 }
 
-const NO_MODEL: &str = "no correct assignment exists";
-
 fn meaning(semantics: Semantics) -> &'static str {
     match semantics {
         Semantics::Lfp => "the least correct assignment, from a fixpoint",
         Semantics::Gfp => "the greatest correct assignment, from a fixpoint",
         Semantics::Brave => "what holds in some correct assignment",
         Semantics::Cautious => "what holds in every correct assignment",
+        Semantics::StableBrave => "what holds in some stable assignment",
+        Semantics::StableCautious => "what holds in every stable assignment",
+        Semantics::WellFounded => "what is true in the well-founded model",
     }
 }

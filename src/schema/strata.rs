@@ -156,7 +156,7 @@ impl Strata {
         );
         Err(Error::refused(cause)
             .at(&schema[cycle[0]].origin)
-            .help("the semantics brave and cautious are defined for every catalogue"))
+            .help("well-founded extends lfp to every catalogue; brave and cautious are defined for all too"))
     }
 }
 

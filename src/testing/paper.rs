@@ -35,10 +35,16 @@ fn test(name: &str) -> Case {
 /// The correct assignments, or those in which the graph conforms, sorted.
 fn models(case: &Case, conforming: bool) -> Vec<String> {
     let (instance, mut found) = (case.instance(), Vec::new());
-    solve::models(&instance, conforming, &Settings::default(), &mut Stats::default(), &mut |pairs| {
-        found.push(texts(&instance, pairs.iter().copied()));
-        Ok(ControlFlow::Continue(()))
-    })
+    solve::models(
+        &instance,
+        solve::Wanted { conforming, stable: false },
+        &Settings::default(),
+        &mut Stats::default(),
+        &mut |pairs| {
+            found.push(texts(&instance, pairs.iter().copied()));
+            Ok(ControlFlow::Continue(()))
+        },
+    )
     .unwrap();
     found.sort();
     let mut plain = meaning(&case.schema, &case.graph);
@@ -54,7 +60,8 @@ fn fixpoints(case: &Case) -> Vec<String> {
     let instance = case.instance();
     let fixpoint =
         |semantics| solve::consequences(&instance, semantics, &Settings::default(), &mut Stats::default()).ok()?;
-    let found: Vec<Pairs> = [Lfp, Gfp].into_iter().filter_map(fixpoint).map(|pairs| texts(&instance, pairs)).collect();
+    let found: Vec<Pairs> =
+        [Lfp, Gfp].into_iter().filter_map(fixpoint).map(|pairs| texts(&instance, pairs.holding)).collect();
     assert_eq!(found, meaning(&case.schema, &case.graph).fixpoints, "{case}");
     found.iter().map(short).collect()
 }

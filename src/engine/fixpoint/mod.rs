@@ -27,6 +27,4 @@ pub(crate) use propagate::Bounds;
 pub(crate) use settle::Choices;
 pub(crate) use unfold::Unfolder;
 pub(crate) use unfounded::Sources;
-#[cfg(test)]
-pub(crate) use witness::Valuation;
-pub(crate) use witness::{Unfolded, Witness};
+pub(crate) use witness::{Unfolded, Valuation, Witness};

@@ -41,7 +41,6 @@ impl<'a> Unfolded<'a> {
     }
 
     /// The well-founded model. The bounds must be well-founded already.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no query asks for it yet"))]
     pub(crate) fn three_valued_witness(&self) -> Witness<'a> {
         self.witness_of(self.bounds.clone(), Completion::WellFounded)
     }
@@ -73,7 +72,6 @@ impl Completion {
 pub(crate) struct Valuation {
     pub(crate) holding: Vec<Pair>,
     /// Only the well-founded model has any.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no query asks for it yet"))]
     pub(crate) undefined: Vec<Pair>,
 }
 

@@ -1,20 +1,20 @@
-//! The pairs that hold in a fixpoint, in some correct assignment, or in all.
+//! The pairs that hold in a fixpoint, in some correct or stable assignment, or in all.
 
-use super::grounding::{Grounding, greatest};
+use super::grounding::Grounding;
 use super::search::Search;
 use super::{Semantics, Settings, Stats};
 use crate::engine::circuit::Signal;
-use crate::engine::fixpoint::Choices;
+use crate::engine::fixpoint::Valuation;
 use crate::schema::{Instance, Pair};
 use crate::support::error::Result;
 
-/// The assignment of a fixpoint, or the union or intersection of all correct ones, sorted. `None` if none exists.
+/// The assignment of a fixpoint, or the union or intersection of all those that count. `None` if none exists.
 pub(crate) fn consequences(
     instance: &Instance<'_>,
     semantics: Semantics,
     settings: &Settings,
     stats: &mut Stats,
-) -> Result<Option<Vec<Pair>>> {
+) -> Result<Option<Valuation>> {
     let program = Grounding::compile(instance, stats)?;
     if semantics.is_fixpoint() {
         program.strata.require_stratified(instance.schema, &semantics.to_string())?;
@@ -22,12 +22,18 @@ pub(crate) fn consequences(
     let pairs: Vec<Pair> = instance.pairs().collect();
     let mut grounding = Grounding::new(&program, &pairs, false, settings, stats)?;
     // Under `cautious`, look for the pairs that can fail.
-    let cautious = semantics == Semantics::Cautious;
+    let cautious = semantics.is_cautious();
     let candidates: Vec<Signal> = grounding.signals.iter().map(|signal| signal.negated_if(cautious)).collect();
-    if semantics.is_fixpoint() {
-        grounding.unfolded.bounds.complete(&Choices::default(), &greatest(&program, semantics))?;
-    } else if settings.uses(super::Technique::Shortcut) {
-        grounding.unfolded.bounds.settle_one_sided(&candidates)?;
+    grounding.settle(semantics, &candidates, settings, stats)?;
+    let sorted = |wanted: &dyn Fn(usize) -> bool| {
+        let mut chosen = Vec::from_iter((0..pairs.len()).filter(|&at| wanted(at)).map(|at| pairs[at]));
+        instance.sort(&mut chosen);
+        chosen
+    };
+    if semantics == Semantics::WellFounded {
+        let [holding, undefined] =
+            [Some(true), None].map(|truth| sorted(&|at| grounding.value(candidates[at]) == truth));
+        return Ok(Some(Valuation { holding, undefined }));
     }
     let mut possible: Vec<bool> =
         candidates.iter().map(|&candidate| grounding.value(candidate) == Some(true)).collect();
@@ -39,8 +45,5 @@ pub(crate) fn consequences(
             return Ok(None);
         }
     }
-    let mut held: Vec<Pair> =
-        pairs.into_iter().zip(possible).filter(|&(_, possible)| possible != cautious).map(|(pair, _)| pair).collect();
-    instance.sort(&mut held);
-    Ok(Some(held))
+    Ok(Some(Valuation { holding: sorted(&|at| possible[at] != cautious), undefined: Vec::new() }))
 }

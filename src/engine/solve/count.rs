@@ -4,7 +4,7 @@
 
 use super::grounding::Grounding;
 use super::search::Search;
-use super::{Settings, Stats, Technique};
+use super::{Settings, Stats, Technique, Wanted};
 use crate::engine::circuit::{Clauses, GateId, Signal};
 use crate::engine::fixpoint::{Bounds, Node};
 use crate::engine::ground::Part;
@@ -27,16 +27,16 @@ const MANY: u64 = 100_000;
 /// The number of correct assignments, or `limit` if there are more.
 pub(crate) fn count(
     instance: &Instance<'_>,
-    conforming: bool,
+    wanted: Wanted,
     limit: Option<u64>,
     settings: &Settings,
     stats: &mut Stats,
 ) -> Result<BigUint> {
     let program = Grounding::compile(instance, stats)?;
     let pairs: Vec<Pair> = instance.pairs().filter(|pair| program.strata.of(pair.name).recursive).collect();
-    let grounding = Grounding::new(&program, &pairs, false, settings, stats)?;
+    let grounding = Grounding::new(&program, &pairs, false, settings, stats)?.restricted(wanted, settings, stats)?;
     let bounds = grounding.bounds();
-    let mut roots = if conforming { conjuncts(bounds, &grounding.target_signals) } else { Vec::new() };
+    let mut roots = if wanted.conforming { conjuncts(bounds, &grounding.target_signals) } else { Vec::new() };
     if roots.iter().any(|&root| grounding.value(root) == Some(false)) {
         return Ok(BigUint::ZERO);
     }
@@ -74,7 +74,7 @@ impl Search<'_, '_> {
         cancel: &Cancel,
     ) -> Result<BigUint> {
         // With every variable defined both ways, the clauses have one model for each assignment.
-        let cnf = self.formula.lazy.is_empty().then(|| {
+        let cnf = (!self.formula.needs_refinement()).then(|| {
             let mut clauses = self.formula.foundation(Clauses::new(true, false), true);
             required.iter().for_each(|&signal| clauses.assert(&mut self.formula.circuit, signal));
             clauses.cnf

@@ -1,6 +1,6 @@
 //! The steps that every query begins with.
 
-use super::{Semantics, Settings, Stats, Technique};
+use super::{Semantics, Settings, Stats, Technique, Wanted};
 use crate::engine::circuit::Signal;
 use crate::engine::fixpoint::{Bounds, Program, Unfolded, Unfolder};
 use crate::engine::ground::{Grounder, Part};
@@ -81,17 +81,39 @@ impl<'a> Grounding<'a> {
         if semantics.is_fixpoint() {
             program.strata.require_stratified(instance.schema, &semantics.to_string())?;
         }
-        let mut grounding = Self::new(&program, &[], !semantics.is_fixpoint(), settings, stats)?;
+        let mut grounding = Self::new(&program, &[], semantics.is_brave() || semantics.is_cautious(), settings, stats)?;
         let goals: Vec<Signal> =
-            grounding.target_signals.iter().map(|target| target.negated_if(semantics == Semantics::Cautious)).collect();
-        let start = Instant::now();
-        if semantics.is_fixpoint() {
-            grounding.unfolded.bounds.complete(&Default::default(), &greatest(&program, semantics))?;
+            grounding.target_signals.iter().map(|target| target.negated_if(semantics.is_cautious())).collect();
+        grounding.settle(semantics, &goals, settings, stats)?;
+        Ok((grounding, goals))
+    }
+
+    /// Decides what a semantics can without search, where a search would try to make the `goals` hold.
+    pub(crate) fn settle(
+        &mut self,
+        semantics: Semantics,
+        goals: &[Signal],
+        settings: &Settings,
+        stats: &mut Stats,
+    ) -> Result<()> {
+        let (start, bounds) = (Instant::now(), &mut self.unfolded.bounds);
+        if semantics.is_fixpoint() || semantics.extends_lfp() && bounds.program().strata.is_stratified() {
+            bounds.complete(&Default::default(), &greatest(bounds.program(), semantics))?;
+        } else if semantics.extends_lfp() {
+            bounds.well_founded()?;
         } else if settings.uses(Technique::Shortcut) {
-            grounding.unfolded.bounds.settle_one_sided(&goals)?;
+            bounds.settle_one_sided(goals)?;
         }
         stats.phase("fixpoint", start);
-        Ok((grounding, goals))
+        Ok(())
+    }
+
+    /// Drops the assignments that are not stable, if only stable ones are wanted.
+    pub(crate) fn restricted(mut self, wanted: Wanted, settings: &Settings, stats: &mut Stats) -> Result<Self> {
+        if wanted.stable {
+            self.settle(Semantics::StableBrave, &[], settings, stats)?;
+        }
+        Ok(self)
     }
 
     pub(crate) fn bounds(&self) -> &Bounds<'a> {
@@ -121,7 +143,7 @@ impl<'a> Grounding<'a> {
 /// Under `brave` that is the one that favours the targets, and under `cautious` the other.
 pub(crate) fn greatest(program: &Program<'_>, semantics: Semantics) -> Vec<bool> {
     let greatest = |polarity: Polarity| match semantics {
-        Semantics::Lfp => false,
+        Semantics::Lfp | Semantics::StableBrave | Semantics::StableCautious | Semantics::WellFounded => false,
         Semantics::Gfp => true,
         Semantics::Brave => polarity != Polarity::NEGATIVE,
         Semantics::Cautious => polarity == Polarity::NEGATIVE,

@@ -1,4 +1,5 @@
-//! A correct assignment whose set of goals that hold is maximal.
+//! An assignment in which the failing goals are a minimal correction set (MCS): no other fails only some of them
+//! (Marques-Silva, Heras, Janota, Previti and Belov, *On computing minimal correction subsets*, 2013).
 //!
 //! Goals are taken on in chunks and never given up again. A chunk that cannot hold loses a member of
 //! its core, so the number of questions follows the number of failures, not of goals. Goals that are
@@ -15,10 +16,10 @@ const CHUNK: usize = 1024;
 const CHUNK_PATIENCE: u32 = 500;
 
 #[derive(Default)]
-struct Progress {
+pub(super) struct Progress {
     /// Every goal that is required so far holds in it.
-    best: Option<Found>,
-    refuted: Vec<Signal>,
+    pub(super) best: Option<Found>,
+    pub(super) refuted: Vec<Signal>,
     postponed: Vec<Signal>,
 }
 
@@ -34,7 +35,11 @@ impl Search<'_, '_> {
         let Progress { mut best, mut refuted, mut postponed } = match distinct.len() {
             0 => return Ok(None),
             1 => Progress { postponed: distinct, ..Progress::default() },
-            _ => self.take_on(&distinct)?,
+            _ => {
+                let mut progress = Progress::default();
+                self.take_on(&distinct, &mut progress)?;
+                progress
+            }
         };
         // Not all goals can hold, so if only one is left it needs no further proof.
         while postponed.len() > usize::from(refuted.is_empty()) {
@@ -51,9 +56,8 @@ impl Search<'_, '_> {
         Ok(best.map(|found| (found.choices, failing.collect())))
     }
 
-    fn take_on(&mut self, goals: &[Signal]) -> Result<Progress> {
+    pub(super) fn take_on(&mut self, goals: &[Signal], progress: &mut Progress) -> Result<()> {
         self.watch(goals)?;
-        let mut progress = Progress::default();
         let mut chunks: VecDeque<Vec<Signal>> = goals.chunks(CHUNK).map(<[_]>::to_vec).collect();
         while let Some(mut chunk) = chunks.pop_back() {
             progress.best.iter().for_each(|best| self.keep_holding(best, &mut chunk));
@@ -74,7 +78,7 @@ impl Search<'_, '_> {
             chunks.push_back(chunk);
         }
         progress.best.iter().for_each(|best| self.keep_holding(best, &mut progress.postponed));
-        Ok(progress)
+        Ok(())
     }
 
     /// Moves the goals that hold in an assignment from the list to the requirements.

@@ -3,6 +3,7 @@
 mod consequences;
 mod count;
 mod encode;
+mod fewest;
 mod grounding;
 mod maximise;
 mod models;
@@ -14,7 +15,7 @@ mod stats;
 mod tests;
 mod validate;
 
-pub(crate) use crate::engine::fixpoint::Witness;
+pub(crate) use crate::engine::fixpoint::{Valuation, Witness};
 pub(crate) use crate::sat::Backend;
 pub(crate) use consequences::consequences;
 pub(crate) use count::count;
@@ -22,7 +23,7 @@ pub use encode::Query;
 pub(crate) use encode::{Encoding, encode};
 pub(crate) use models::models;
 pub use options::Semantics;
-pub(crate) use options::{Settings, Technique};
+pub(crate) use options::{Settings, Technique, Wanted};
 pub(crate) use stats::Stats;
 pub use validate::Verdict;
 pub(crate) use validate::{Method, Outcome, has_targets, validate, verdict};

@@ -2,7 +2,7 @@
 
 use super::grounding::Grounding;
 use super::search::{Found, Search};
-use super::{Settings, Stats};
+use super::{Settings, Stats, Wanted};
 use crate::engine::circuit::Signal;
 use crate::engine::ground::Part;
 use crate::schema::{Instance, Pair};
@@ -13,17 +13,18 @@ use std::ops::ControlFlow;
 /// Hands each correct assignment to `visit`, in the order of [`Instance::sort`] within.
 pub(crate) fn models(
     instance: &Instance<'_>,
-    conforming: bool,
+    wanted: Wanted,
     settings: &Settings,
     stats: &mut Stats,
     visit: &mut dyn FnMut(&[Pair]) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
     let (grounding, pairs) = Grounding::complete(instance, settings, stats)?;
+    let grounding = grounding.restricted(wanted, settings, stats)?;
     let mut grounder = grounding.grounder(settings);
     let mut search =
         Search::new(&mut grounder, &Part::whole(grounding.bounds(), &grounding.signals), true, settings, stats)?;
     let required: Vec<Signal> =
-        grounding.target_signals.iter().filter(|_| conforming).map(|&target| grounder.signal(target)).collect();
+        grounding.target_signals.iter().filter(|_| wanted.conforming).map(|&target| grounder.signal(target)).collect();
     let signals = grounding.signals.iter().map(|&signal| grounder.signal(signal));
     let possible: Vec<(Pair, Signal)> =
         pairs.into_iter().zip(signals).filter(|&(_, signal)| signal != Signal::FALSE).collect();

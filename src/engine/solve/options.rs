@@ -5,7 +5,7 @@ use crate::schema::{Language, Schema};
 use crate::support::control::Cancel;
 use std::fmt;
 
-/// Which correct assignments decide conformance.
+/// Which assignments decide conformance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Semantics {
@@ -17,6 +17,12 @@ pub enum Semantics {
     Brave,
     /// Every one of them.
     Cautious,
+    /// Some stable one, the same for all targets. In a stable assignment nothing holds only because of itself.
+    StableBrave,
+    /// Every stable one.
+    StableCautious,
+    /// The well-founded model, in which a pair is true, false or undefined. Every catalogue has exactly one.
+    WellFounded,
 }
 
 impl Semantics {
@@ -27,8 +33,34 @@ impl Semantics {
 
     pub(crate) const ALL: [Self; 4] = [Self::Lfp, Self::Gfp, Self::Brave, Self::Cautious];
 
+    pub(crate) const SEVEN: [Self; 7] =
+        [Self::Lfp, Self::Gfp, Self::Brave, Self::Cautious, Self::StableBrave, Self::StableCautious, Self::WellFounded];
+
+    /// Whether it is one of the two that need a stratified catalogue.
     pub(crate) fn is_fixpoint(self) -> bool {
         matches!(self, Self::Lfp | Self::Gfp)
+    }
+
+    pub(crate) fn is_brave(self) -> bool {
+        matches!(self, Self::Brave | Self::StableBrave)
+    }
+
+    pub(crate) fn is_cautious(self) -> bool {
+        matches!(self, Self::Cautious | Self::StableCautious)
+    }
+
+    pub(crate) fn is_stable(self) -> bool {
+        matches!(self, Self::StableBrave | Self::StableCautious)
+    }
+
+    /// Whether it is one of the three that extend `lfp` to every catalogue.
+    pub(crate) fn extends_lfp(self) -> bool {
+        self.is_stable() || self == Self::WellFounded
+    }
+
+    /// What to call one of the assignments that count.
+    pub(crate) fn assignment(self) -> &'static str {
+        if self.is_stable() { "stable assignment" } else { "correct assignment" }
     }
 }
 
@@ -39,8 +71,19 @@ impl fmt::Display for Semantics {
             Self::Gfp => "gfp",
             Self::Brave => "brave",
             Self::Cautious => "cautious",
+            Self::StableBrave => "stable-brave",
+            Self::StableCautious => "stable-cautious",
+            Self::WellFounded => "well-founded",
         })
     }
+}
+
+/// Which of the correct assignments to list or count.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Wanted {
+    /// Only those in which every target holds.
+    pub(crate) conforming: bool,
+    pub(crate) stable: bool,
 }
 
 /// A way to save work that never changes an answer.
@@ -83,7 +126,11 @@ pub(crate) struct Settings {
     pub(crate) disabled: Vec<Technique>,
     /// A match gets an exact circuit if that takes at most this many steps, and else lemmas.
     pub(crate) match_budget: usize,
+    /// Whether a brave report has the fewest violations, and not only a minimal set of them.
+    pub(crate) fewest: bool,
     pub(crate) cancel: Cancel,
+    /// Fires with `cancel` or shortly before the time limit, for work that has an answer at any moment.
+    pub(crate) hurry: Cancel,
 }
 
 impl Default for Settings {
@@ -94,7 +141,9 @@ impl Default for Settings {
             seed: 0,
             disabled: Vec::new(),
             match_budget: 2000,
+            fewest: false,
             cancel: Cancel::new(),
+            hurry: Cancel::new(),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Which signals hold in some correct assignment.
+//! Which signals hold in some correct assignment. The negations of the others are the backbone of the formula
+//! (Janota, Lynce and Marques-Silva, *Algorithms for computing backbones of propositional formulae*, 2015).
 //!
 //! Each assignment that is found strikes off all the candidates that it makes hold. Asked for any
 //! one more, a solver tends to change as little as it can, so it is first asked for a whole batch.

@@ -33,15 +33,63 @@ fn settings(seed: u64) -> Settings {
 fn agrees_with_brute_force(dialects: &[Dialect], usual: u64) {
     for &dialect in dialects {
         for seed in cases(usual) {
-            let case = random(dialect, Size::TINY, seed);
-            let instance = case.instance();
-            let plain = Evaluator::new(&instance, &Cancel::new());
-            let all = plain.models().unwrap();
-            for check in [check_violations, check_models, check_consequences, check_encodings] {
-                check(&case, &instance, &plain, &all, &settings(seed));
-            }
+            check_all(&random(dialect, Size::TINY, seed), &settings(seed));
         }
     }
+}
+
+/// The assignments that count, by brute force, and the two semantics over them.
+struct Family {
+    all: Vec<Assignment>,
+    brave: Semantics,
+    cautious: Semantics,
+}
+
+fn check_all(case: &Case, settings: &Settings) {
+    let instance = case.instance();
+    let plain = Evaluator::new(&instance, &Cancel::new());
+    let correct = Family { all: plain.models().unwrap(), brave: Semantics::Brave, cautious: Semantics::Cautious };
+    let all = Vec::from_iter(correct.all.iter().filter(|&model| plain.justified(model).unwrap() == *model).cloned());
+    let stable = Family { all, brave: Semantics::StableBrave, cautious: Semantics::StableCautious };
+    for check in [check_violations, check_models, check_consequences] {
+        [&correct, &stable].into_iter().for_each(|family| check(case, &instance, &plain, family, settings));
+    }
+    check_encodings(case, &instance, &plain, &correct.all, settings);
+    check_well_founded(case, &instance, &plain, settings);
+}
+
+/// Random catalogues seldom leave a positive loop open. Here a free choice feeds one, through each kind of gate.
+#[test]
+fn open_positive_loops_agree_with_brute_force() {
+    let loops = [
+        "exists :p . S or exists :q . In",
+        "In and forall :p . S",
+        "atleast 2 (:p|:q) . (S or In) and not (In and exists :q . In)",
+        "exists :p+ . (S and not In) or In and atmost 1 :q . S",
+        "{ (:p . S ; :p . In?)+ | :p . not In* ; :q . true* ; ^other()* }",
+        "not { (:p . not S ; :p . In)* ; :p . not S? ; :q . true* ; ^other()* }",
+    ];
+    for seed in cases(108) {
+        let body = loops[(seed / 6) as usize % loops.len()];
+        let schema =
+            testing::schema(&format!("shape In = not Out  shape Out = not In  shape S = {body}  target S on iri"));
+        check_all(
+            &Case { schema, graph: testing::random_graph(Size { triples: 8, ..Size::TINY }, seed) },
+            &settings(seed),
+        );
+    }
+}
+
+fn check_well_founded(case: &Case, instance: &Instance, plain: &Evaluator, settings: &Settings) {
+    let (semantics, (sure, possible)) = (Semantics::WellFounded, plain.well_founded().unwrap());
+    let outcome = validate(instance, semantics, settings, &mut Stats::default()).unwrap();
+    assert_eq!(Pairs::from_iter(outcome.violations.iter().copied()), failing(plain, &sure), "{case}");
+    assert!(outcome.violations.iter().all(|&pair| outcome.is_undefined(pair) == possible.holds(pair)), "{case}");
+    assert_eq!(outcome.verdict == Verdict::Conforms, outcome.violations.is_empty(), "{case}");
+    assert_eq!(verdict(instance, semantics, settings, &mut Stats::default()).unwrap(), outcome.verdict, "{case}");
+    let found = consequences(instance, semantics, settings, &mut Stats::default()).unwrap().unwrap();
+    assert_eq!(Assignment::new(instance, found.holding.iter().copied()), sure, "{case}");
+    assert_eq!(Assignment::new(instance, [found.holding, found.undefined].concat()), possible, "{case}");
 }
 
 #[test]
@@ -59,11 +107,18 @@ fn failing(plain: &Evaluator, assignment: &Assignment) -> Pairs {
 }
 
 /// The witness is correct, evaluates every shape as the plain evaluator does, and is returned with what it fails.
-fn checked_witness(case: &Case, instance: &Instance, plain: &Evaluator, witness: &mut Witness) -> Pairs {
+fn checked_witness(
+    case: &Case,
+    instance: &Instance,
+    plain: &Evaluator,
+    semantics: Semantics,
+    witness: &mut Witness,
+) -> Pairs {
     let shapes = || instance.schema.shapes().flat_map(|shape| instance.domain.nodes().map(move |node| (shape, node)));
     let claimed: Vec<bool> = shapes().map(|(shape, node)| witness.holds(shape, node).unwrap()).collect();
     let assignment = Assignment::new(instance, witness.assignment().unwrap());
     assert_eq!(plain.incorrect_pair(&assignment).unwrap(), None, "{case}");
+    assert!(!semantics.is_stable() || plain.justified(&assignment).unwrap() == assignment, "{case}");
     let extensions: Vec<_> =
         instance.schema.shapes().map(|shape| plain.extension(shape, &assignment).unwrap()).collect();
     assert_eq!(
@@ -84,29 +139,37 @@ fn checked_violations(
     let mut outcome = validate(instance, semantics, settings, &mut Stats::default()).unwrap();
     assert_eq!(verdict(instance, semantics, settings, &mut Stats::default()).unwrap(), outcome.verdict, "{case}");
     let violations: Pairs = outcome.violations.iter().copied().collect();
-    if outcome.consistent && semantics == Semantics::Cautious {
-        let first = checked_witness(case, instance, plain, outcome.witness(None).unwrap());
+    if outcome.consistent && semantics.is_cautious() {
+        let first = checked_witness(case, instance, plain, semantics, outcome.witness(None).unwrap());
         assert_eq!(first.is_empty(), violations.is_empty(), "{case}");
         for (at, pair) in outcome.violations.clone().iter().enumerate().filter(|(_, pair)| !first.contains(pair)) {
             assert!(
-                checked_witness(case, instance, plain, outcome.witness(Some(at)).unwrap()).contains(pair),
+                checked_witness(case, instance, plain, semantics, outcome.witness(Some(at)).unwrap()).contains(pair),
                 "{case}"
             );
         }
     } else if outcome.consistent {
-        assert_eq!(checked_witness(case, instance, plain, outcome.witness(None).unwrap()), violations, "{case}");
+        assert_eq!(
+            checked_witness(case, instance, plain, semantics, outcome.witness(None).unwrap()),
+            violations,
+            "{case}"
+        );
     }
     (outcome.verdict, violations)
 }
 
-fn check_violations(case: &Case, instance: &Instance, plain: &Evaluator, all: &[Assignment], settings: &Settings) {
-    let each: Vec<Pairs> = all.iter().map(|model| failing(plain, model)).collect();
-    let (verdict, violations) = checked_violations(case, instance, plain, Semantics::Brave, settings);
+fn check_violations(case: &Case, instance: &Instance, plain: &Evaluator, family: &Family, settings: &Settings) {
+    let each: Vec<Pairs> = family.all.iter().map(|model| failing(plain, model)).collect();
+    let (verdict, violations) = checked_violations(case, instance, plain, family.brave, settings);
     assert_eq!(verdict == Verdict::Conforms, each.iter().any(Pairs::is_empty), "{case}");
     assert!(each.is_empty() && violations.is_empty() || each.contains(&violations), "{case}");
     assert!(!each.iter().any(|other| other.is_subset(&violations) && *other != violations), "{case}");
 
-    let (verdict, violations) = checked_violations(case, instance, plain, Semantics::Cautious, settings);
+    let fewest =
+        checked_violations(case, instance, plain, family.brave, &Settings { fewest: true, ..settings.clone() });
+    assert_eq!((fewest.0, fewest.1.len()), (verdict, each.iter().map(Pairs::len).min().unwrap_or(0)), "{case}");
+
+    let (verdict, violations) = checked_violations(case, instance, plain, family.cautious, settings);
     assert_eq!(violations, each.iter().flatten().copied().collect(), "{case}");
     assert_eq!(verdict == Verdict::Vacuous, each.is_empty(), "{case}");
     assert_eq!(verdict == Verdict::Violates, !violations.is_empty(), "{case}");
@@ -124,7 +187,7 @@ fn fixpoints_are_those_of_plain_iteration() {
                 [(Semantics::Lfp, plain.lfp().unwrap()), (Semantics::Gfp, plain.gfp().unwrap())]
             {
                 let pairs = consequences(&instance, semantics, &settings, &mut Stats::default()).unwrap().unwrap();
-                assert_eq!(Assignment::new(&instance, pairs), expected, "{case}");
+                assert_eq!(Assignment::new(&instance, pairs.holding), expected, "{case}");
                 assert_eq!(
                     checked_violations(&case, &instance, &plain, semantics, &settings).1,
                     failing(&plain, &expected),
@@ -135,30 +198,33 @@ fn fixpoints_are_those_of_plain_iteration() {
     }
 }
 
-fn check_models(case: &Case, instance: &Instance, plain: &Evaluator, all: &[Assignment], settings: &Settings) {
+fn check_models(case: &Case, instance: &Instance, plain: &Evaluator, family: &Family, settings: &Settings) {
     for conforming in [false, true] {
-        let mut expected = all.to_vec();
+        let (mut expected, wanted) = (family.all.clone(), Wanted { conforming, stable: family.brave.is_stable() });
         expected.retain(|model| !conforming || failing(plain, model).is_empty());
         let mut found = Vec::new();
         let mut visit = |pairs: &[Pair]| {
             found.push(Assignment::new(instance, pairs.iter().copied()));
             Ok(ControlFlow::Continue(()))
         };
-        models(instance, conforming, settings, &mut Stats::default(), &mut visit).unwrap();
+        models(instance, wanted, settings, &mut Stats::default(), &mut visit).unwrap();
         found.sort();
         assert_eq!(found, expected, "{case}");
-        let counted = |limit| count(instance, conforming, limit, settings, &mut Stats::default()).unwrap();
+        let counted = |limit| count(instance, wanted, limit, settings, &mut Stats::default()).unwrap();
         assert_eq!(counted(None), expected.len().into(), "{case}");
         assert_eq!(counted(Some(3)), expected.len().min(3).into(), "{case}");
     }
 }
 
-fn check_consequences(case: &Case, instance: &Instance, _: &Evaluator, all: &[Assignment], settings: &Settings) {
-    let each: Vec<Pairs> = all.iter().map(|model| model.pairs().collect()).collect();
-    let found =
-        |semantics| consequences(instance, semantics, settings, &mut Stats::default()).unwrap().map(Pairs::from_iter);
-    assert_eq!(found(Semantics::Brave), each.iter().cloned().reduce(|all, one| &all | &one), "{case}");
-    assert_eq!(found(Semantics::Cautious), each.iter().cloned().reduce(|all, one| &all & &one), "{case}");
+fn check_consequences(case: &Case, instance: &Instance, _: &Evaluator, family: &Family, settings: &Settings) {
+    let each: Vec<Pairs> = family.all.iter().map(|model| model.pairs().collect()).collect();
+    let found = |semantics| {
+        consequences(instance, semantics, settings, &mut Stats::default())
+            .unwrap()
+            .map(|found| Pairs::from_iter(found.holding))
+    };
+    assert_eq!(found(family.brave), each.iter().cloned().reduce(|all, one| &all | &one), "{case}");
+    assert_eq!(found(family.cautious), each.iter().cloned().reduce(|all, one| &all & &one), "{case}");
 }
 
 fn check_encodings(case: &Case, instance: &Instance, plain: &Evaluator, all: &[Assignment], settings: &Settings) {
@@ -205,6 +271,43 @@ fn many_competing_targets_fail_minimally() {
     }
 }
 
+/// With one colour, the nodes that fail are a smallest vertex cover. Twin targets give the cores weights.
+#[test]
+fn the_fewest_violations_are_a_lightest_vertex_cover() {
+    const NODES: usize = 13;
+    let schema = testing::schema(
+        "shape In = In  shape Ok = In and not exists :p . In  shape Twin = Ok
+         target Ok on exists (:p|^:p) . true  target Twin on exists :twin . true",
+    );
+    for seed in cases(18) {
+        let mut rng = crate::support::rng::Rng::new(seed);
+        let chords = Vec::from_iter((0..25).map(|_| (rng.below(NODES), rng.below(NODES))));
+        let edges = Vec::from_iter((0..NODES).map(|at| (at, (at + 1) % NODES)).chain(chords));
+        let twins = rng.below(1 << NODES);
+        let arcs = edges.iter().map(|(one, other)| format!(":n{one} :p :n{other} . :n{other} :p :n{one} .\n"));
+        let marks = (0..NODES).filter(|at| twins >> at & 1 == 1).map(|at| format!(":n{at} :twin :yes .\n"));
+        let case = Case { schema: schema.clone(), graph: testing::graph(&String::from_iter(arcs.chain(marks))) };
+        let covers =
+            (0..1_usize << NODES).filter(|set| edges.iter().all(|(one, other)| (set >> one | set >> other) & 1 == 1));
+        let lightest = covers.map(|set| (set.count_ones() + (set & twins).count_ones()) as usize).min().unwrap();
+
+        let (instance, settings) = (case.instance(), Settings { fewest: true, ..settings(seed) });
+        let plain = Evaluator::new(&instance, &Cancel::new());
+        assert_eq!(
+            checked_violations(&case, &instance, &plain, Semantics::Brave, &settings).1.len(),
+            lightest,
+            "{case}"
+        );
+
+        // With no time at all there is still a true report, and the optimum lies within its bounds.
+        settings.hurry.cancel();
+        let mut outcome = validate(&instance, Semantics::Brave, &settings, &mut Stats::default()).unwrap();
+        let failing = checked_witness(&case, &instance, &plain, Semantics::Brave, outcome.witness(None).unwrap());
+        assert_eq!(failing, outcome.violations.iter().copied().collect(), "{case}");
+        assert!(outcome.fewest.is_some_and(|bounds| bounds.contains(&lightest) && *bounds.end() == failing.len()));
+    }
+}
+
 #[test]
 fn no_technique_changes_an_answer_on_mid_sized_instances() {
     let bare = settings(2);
@@ -213,14 +316,15 @@ fn no_technique_changes_an_answer_on_mid_sized_instances() {
             let case = random(dialect, Size::MEDIUM, seed);
             let instance = case.instance();
             let plain = Evaluator::new(&instance, &Cancel::new());
-            for semantics in [Semantics::Brave, Semantics::Cautious] {
+            for semantics in [Semantics::Brave, Semantics::Cautious, Semantics::StableBrave, Semantics::StableCautious]
+            {
                 let expected = checked_violations(&case, &instance, &plain, semantics, &bare);
                 for settings in
                     [Settings { threads: 2, ..Settings::default() }, settings(6 * seed + 1), settings(3 + seed % 3)]
                 {
                     let found = checked_violations(&case, &instance, &plain, semantics, &settings);
                     assert_eq!(found.0, expected.0, "{case}");
-                    assert!(semantics == Semantics::Brave || found.1 == expected.1, "{case}");
+                    assert!(semantics.is_brave() || found.1 == expected.1, "{case}");
                 }
             }
         }

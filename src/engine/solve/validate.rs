@@ -1,5 +1,6 @@
-//! Conformance, under each of the four semantics.
+//! Conformance, under each semantics.
 
+use super::fewest::fewest;
 use super::grounding::{Grounding, greatest};
 use super::search::Search;
 use super::{Semantics, Settings, Stats};
@@ -8,9 +9,10 @@ use crate::engine::fixpoint::{Choices, Unfolded, Witness};
 use crate::engine::ground::Part;
 use crate::schema::{Instance, NameId, Pair};
 use crate::support::error::{Error, Result};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use std::collections::hash_map::Entry;
 use std::fmt;
+use std::ops::RangeInclusive;
 
 /// Witnesses are kept for reuse while together they have at most this many gates.
 const MAX_KEPT_GATES: usize = 100_000_000;
@@ -21,16 +23,19 @@ const MAX_KEPT_GATES: usize = 100_000_000;
 pub enum Verdict {
     /// Every target holds.
     Conforms,
-    /// Some target fails or, under `brave`, no correct assignment exists.
+    /// Some target fails or, under `brave` and `stable-brave`, no assignment that counts exists.
     Violates,
-    /// Under `cautious`: no correct assignment exists.
+    /// Under `cautious` and `stable-cautious`: no assignment that counts exists.
     Vacuous,
+    /// Only with [`Options::fewest`](crate::Options::fewest) and a time limit: the best assignment found so far
+    /// fails some targets, but one that fails none has not been ruled out.
+    Unknown,
 }
 
 impl Verdict {
     fn new(semantics: Semantics, consistent: bool, violated: bool) -> Self {
         match (consistent, violated) {
-            (false, _) if semantics == Semantics::Cautious => Self::Vacuous,
+            (false, _) if semantics.is_cautious() => Self::Vacuous,
             (true, false) => Self::Conforms,
             _ => Self::Violates,
         }
@@ -43,6 +48,7 @@ impl fmt::Display for Verdict {
             Self::Conforms => "conforms",
             Self::Violates => "violates",
             Self::Vacuous => "vacuous",
+            Self::Unknown => "unknown",
         })
     }
 }
@@ -58,12 +64,16 @@ pub(crate) enum Method {
 pub(crate) struct Outcome<'a> {
     pub(crate) verdict: Verdict,
     pub(crate) method: Method,
-    /// Whether any correct assignment exists.
+    /// Whether any assignment that counts exists.
     pub(crate) consistent: bool,
     /// The pairs that the targets ask for, each once, in no useful order.
     pub(crate) targets: Vec<Pair>,
     /// In the order of [`Instance::sort`].
     pub(crate) violations: Vec<Pair>,
+    /// Under `well-founded`: the violations that are undefined, and not false.
+    pub(crate) undefined: Option<HashSet<Pair>>,
+    /// If the fewest violations were asked for: the bounds on their number. They meet unless time ran out.
+    pub(crate) fewest: Option<RangeInclusive<usize>>,
     unfolded: Unfolded<'a>,
     greatest: Vec<bool>,
     /// For each part, the assignments found for it. Round `r` takes from each part its `r`-th, or its last.
@@ -74,6 +84,10 @@ pub(crate) struct Outcome<'a> {
 }
 
 impl<'a> Outcome<'a> {
+    pub(crate) fn is_undefined(&self, pair: Pair) -> bool {
+        self.undefined.as_ref().is_some_and(|undefined| undefined.contains(&pair))
+    }
+
     /// Whether all violations fail in one assignment.
     pub(crate) fn has_one_witness(&self) -> bool {
         self.consistent && self.later.is_empty()
@@ -106,6 +120,7 @@ impl<'a> Outcome<'a> {
         }
         Ok(match self.witnesses.entry(round) {
             Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) if self.undefined.is_some() => place.insert(self.unfolded.three_valued_witness()),
             Entry::Vacant(place) => {
                 let mut choices = Choices::default();
                 self.rounds.iter().for_each(|found| choices.extend(&found[round.min(found.len() - 1)]));
@@ -122,40 +137,37 @@ pub(crate) fn validate<'a>(
     settings: &Settings,
     stats: &mut Stats,
 ) -> Result<Outcome<'a>> {
-    let (grounding, goals) = Grounding::for_targets(instance, semantics, settings, stats)?;
-    let decided = grounding.targets.iter().zip(&grounding.target_signals);
-    let mut violations: Vec<Pair> =
-        decided.filter(|(_, signal)| grounding.value(**signal) == Some(false)).map(|(pair, _)| *pair).collect();
-    let parts = grounding.parts(&goals, settings);
-    let (mut rounds, mut later, mut consistent) = (Vec::new(), HashMap::default(), true);
-    let mut grounder = None;
-    for part in &parts {
-        let grounder = grounder.get_or_insert_with(|| grounding.grounder(settings));
-        let mut search = Search::new(grounder, part, false, settings, stats)?;
-        let goals: Vec<Signal> = part.goals.iter().map(|&at| grounder.signal(goals[at])).collect();
-        let mut found = Vec::new();
-        let mut record = |choices: Choices, failing: Vec<usize>| {
-            let failing = failing.into_iter().map(|at| grounding.targets[part.goals[at]]);
-            later.extend(failing.clone().filter(|_| !found.is_empty()).map(|pair| (pair, found.len())));
-            violations.extend(failing);
-            found.push(choices);
-        };
-        consistent = match semantics {
-            Semantics::Cautious => search.possibilities(&goals, record)?,
-            _ => search.maximise(&goals)?.map(|(choices, failing)| record(choices, failing)).is_some(),
-        };
-        if !consistent {
-            violations.clear();
-            break;
-        }
-        rounds.push(found);
+    if settings.fewest && semantics.is_cautious() {
+        return Err(Error::refused(format!(
+            "under {semantics} the violations are not a matter of choice, so there are no fewest"
+        ))
+        .help("the fewest violations are defined under brave and stable-brave"));
     }
+    let (grounding, goals) = Grounding::for_targets(instance, semantics, settings, stats)?;
+    let with = |truth: Option<bool>| {
+        let targets = grounding.targets.iter().zip(&grounding.target_signals);
+        Vec::from_iter(targets.filter(|(_, signal)| grounding.value(**signal) == truth).map(|(pair, _)| *pair))
+    };
+    let three_valued = semantics == Semantics::WellFounded;
+    let (undefined, parts) =
+        if three_valued { (with(None), Vec::new()) } else { (Vec::new(), grounding.parts(&goals, settings)) };
+    let mut findings = Findings { violations: with(Some(false)), ..Findings::default() };
+    findings.violations.extend(&undefined);
+    let consistent = findings.search(&grounding, &parts, &goals, semantics, settings, stats)?;
+    let Findings { mut violations, rounds, later, unproved } = if consistent { findings } else { Findings::default() };
     instance.sort(&mut violations);
+    let least = violations.len() - unproved;
     Ok(Outcome {
-        verdict: Verdict::new(semantics, consistent, !violations.is_empty()),
+        verdict: if least == 0 && unproved > 0 {
+            Verdict::Unknown
+        } else {
+            Verdict::new(semantics, consistent, least > 0)
+        },
         method: if parts.is_empty() { Method::Fixpoint } else { Method::Search },
         consistent,
+        fewest: (settings.fewest && consistent).then_some(least..=violations.len()),
         violations,
+        undefined: three_valued.then(|| HashSet::from_iter(undefined)),
         greatest: greatest(grounding.bounds().program(), semantics),
         targets: grounding.targets,
         unfolded: grounding.unfolded,
@@ -163,6 +175,63 @@ pub(crate) fn validate<'a>(
         later,
         witnesses: HashMap::default(),
     })
+}
+
+/// What has been found so far. The fields are those of [`Outcome`].
+#[derive(Default)]
+struct Findings {
+    violations: Vec<Pair>,
+    rounds: Vec<Vec<Choices>>,
+    later: HashMap<Pair, usize>,
+    /// By how many violations a search for the fewest was still above its lower bound when it had to stop.
+    unproved: usize,
+}
+
+impl Findings {
+    /// Adds the violations of each part. Says whether every part has an assignment.
+    fn search(
+        &mut self,
+        grounding: &Grounding<'_>,
+        parts: &[Part],
+        goals: &[Signal],
+        semantics: Semantics,
+        settings: &Settings,
+        stats: &mut Stats,
+    ) -> Result<bool> {
+        if parts.is_empty() {
+            return Ok(true);
+        }
+        if settings.fewest {
+            let Some(bests) = fewest(grounding, parts, goals, settings, stats)? else { return Ok(false) };
+            for (part, best) in parts.iter().zip(bests) {
+                self.unproved += best.failing.len() - best.lower_bound;
+                self.violations.extend(best.failing.iter().map(|&at| grounding.targets[part.goals[at]]));
+                self.rounds.push(vec![best.choices]);
+            }
+            return Ok(true);
+        }
+        let mut grounder = grounding.grounder(settings);
+        for part in parts {
+            let mut search = Search::new(&mut grounder, part, false, settings, stats)?;
+            let goals: Vec<Signal> = part.goals.iter().map(|&at| grounder.signal(goals[at])).collect();
+            let mut found = Vec::new();
+            let mut record = |choices: Choices, failing: Vec<usize>| {
+                let failing = failing.into_iter().map(|at| grounding.targets[part.goals[at]]);
+                self.later.extend(failing.clone().filter(|_| !found.is_empty()).map(|pair| (pair, found.len())));
+                self.violations.extend(failing);
+                found.push(choices);
+            };
+            let consistent = match semantics.is_cautious() {
+                true => search.possibilities(&goals, record)?,
+                false => search.maximise(&goals)?.map(|(choices, failing)| record(choices, failing)).is_some(),
+            };
+            if !consistent {
+                return Ok(false);
+            }
+            self.rounds.push(found);
+        }
+        Ok(true)
+    }
 }
 
 /// Whether the targets ask for any pair.
@@ -180,8 +249,11 @@ pub(crate) fn verdict(
 ) -> Result<Verdict> {
     let (grounding, goals) = Grounding::for_targets(instance, semantics, settings, stats)?;
     let violated = grounding.target_signals.iter().any(|&target| grounding.value(target) == Some(false));
-    if violated && semantics != Semantics::Cautious {
+    if violated && !semantics.is_cautious() {
         return Ok(Verdict::Violates);
+    }
+    if semantics == Semantics::WellFounded {
+        return Ok(Verdict::new(semantics, true, goals.iter().any(|&goal| grounding.value(goal).is_none())));
     }
     let goals = if violated { &[] } else { &goals[..] };
     let part = Part::whole(grounding.bounds(), goals);
@@ -191,7 +263,7 @@ pub(crate) fn verdict(
     let mut grounder = grounding.grounder(settings);
     let mut search = Search::new(&mut grounder, &part, false, settings, stats)?;
     let goals: Vec<Signal> = part.goals.iter().map(|&at| grounder.signal(goals[at])).collect();
-    if semantics == Semantics::Brave {
+    if semantics.is_brave() {
         return Ok(Verdict::new(semantics, true, search.decide(&goals, None)?.is_none()));
     }
     let some_target_fails = search.formula.circuit.or(goals);

@@ -72,6 +72,9 @@ pub(crate) struct Explanation {
 
 pub(crate) fn explain(instance: &Instance<'_>, question: &Question<'_>, stats: &mut Stats) -> Result<Explanation> {
     let Question { semantics, settings, .. } = *question;
+    if semantics.extends_lfp() {
+        return Err(crate::Error::refused(format!("explain does not cover the {semantics} semantics")));
+    }
     let Some(subject) = question.subject else {
         return account(instance, question, &mut solve::validate(instance, semantics, settings, stats)?);
     };
@@ -136,9 +139,9 @@ impl Explanation {
         let kind = match (outcome.verdict, question.semantics) {
             _ if !outcome.consistent => Kind::OddLoop,
             (Verdict::Conforms, _) => Kind::Witness,
-            (_, Semantics::Lfp | Semantics::Gfp) => Kind::Failure,
-            (_, Semantics::Brave) => Kind::Conflict,
-            (_, Semantics::Cautious) => Kind::CounterExample,
+            (_, Semantics::Lfp | Semantics::Gfp | Semantics::WellFounded) => Kind::Failure,
+            (_, Semantics::Brave | Semantics::StableBrave) => Kind::Conflict,
+            (_, Semantics::Cautious | Semantics::StableCautious) => Kind::CounterExample,
         };
         Self {
             semantics: question.semantics,

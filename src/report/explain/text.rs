@@ -59,6 +59,9 @@ fn witness_title(semantics: Semantics) -> &'static str {
         Semantics::Gfp => "The greatest correct assignment:",
         Semantics::Brave => "A witness, one correct assignment in which it is so:",
         Semantics::Cautious => "It is so in every correct assignment. This is one:",
+        Semantics::StableBrave => "A witness, one stable assignment in which it is so:",
+        Semantics::StableCautious => "It is so in every stable assignment. This is one:",
+        Semantics::WellFounded => "What is true in the well-founded model:",
     }
 }
 
@@ -80,6 +83,10 @@ pub(super) fn ending_text(words: Words<'_>, chain: &Chain, semantics: Semantics)
         Semantics::Lfp => "It has no foundation, and the least fixpoint takes it to fail",
         Semantics::Gfp => "Nothing refutes it, and the greatest fixpoint takes it to hold",
         Semantics::Brave | Semantics::Cautious => "These values support each other in this assignment",
+        Semantics::StableBrave | Semantics::StableCautious => {
+            "This assignment chooses these values, and nothing in it holds only because of itself"
+        }
+        Semantics::WellFounded => "It has no foundation, and the well-founded model takes it to fail",
     };
     let length = counted(chain.steps.len() - start, "step");
     format!("back to {}, a cycle of {length}. {meaning}", words.pair(chain.steps[start].pair))

@@ -6,11 +6,12 @@
 
 use super::findings::{Detail, Examiner};
 use crate::engine::solve::{self, Outcome, Semantics, Settings, Stats, Verdict};
+use crate::graph::Domain;
 use crate::schema::outline::{Blame, OutlineId, Severity};
-use crate::schema::{Instance, NameId, Schema, Shape, ShapeId, ShapeName};
+use crate::schema::{Instance, NameId, Pair, Schema, Shape, ShapeId, ShapeName};
 use crate::support::error::Result;
 use crate::support::source::Origin;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 /// The severities that do not spoil conformance.
 ///
@@ -78,23 +79,49 @@ pub(crate) fn validate<T>(
     stats: &mut Stats,
     then: impl FnOnce(&Instance<'_>, &mut Outcome<'_>) -> Result<T>,
 ) -> Result<T> {
-    if semantics == Semantics::Cautious && allowance.matters_to(instance.schema) {
-        return validate_cautiously(instance, allowance, settings, stats, then);
+    if semantics.is_cautious() && allowance.matters_to(instance.schema) {
+        return validate_cautiously(instance, allowance, semantics, settings, stats, then);
+    }
+    if settings.fewest && semantics.is_brave() && allowance.matters_to(instance.schema) {
+        return validate_fewest(instance, allowance, semantics, settings, stats, then);
     }
     let mut outcome = solve::validate(instance, semantics, settings, stats)?;
     if outcome.violations.is_empty() || !allowance.matters_to(instance.schema) {
         return then(instance, &mut outcome);
     }
     outcome.verdict = verdict(instance, allowance, semantics, settings, stats)?;
-    let has_choice = semantics == Semantics::Brave && outcome.verdict == Verdict::Conforms;
+    outcome.fewest = None;
+    let has_choice = semantics.is_brave() && outcome.verdict == Verdict::Conforms;
     if !has_choice || is_covered(instance, allowance, &mut outcome, settings)? {
         return then(instance, &mut outcome);
     }
     // Some assignment fails only what is allowed, but it is not the one that was picked.
-    let narrowed = narrowed(instance, &outcome, allowance);
+    let narrowed = narrowed(instance.schema, &instance.domain, outcome.targets.clone(), allowance);
     let instance = Instance::new(&narrowed, instance.domain.graph, &settings.cancel)?;
     let mut outcome = solve::validate(&instance, semantics, settings, stats)?;
     outcome.verdict = Verdict::Conforms;
+    then(&instance, &mut outcome)
+}
+
+/// Only the targets that count are to be few. So the fewest twins fail, and the report keeps all other twins.
+fn validate_fewest<T>(
+    instance: &Instance<'_>,
+    allowance: Allowance,
+    semantics: Semantics,
+    settings: &Settings,
+    stats: &mut Stats,
+    then: impl FnOnce(&Instance<'_>, &mut Outcome<'_>) -> Result<T>,
+) -> Result<T> {
+    let (lenient, originals) = retargeted(instance.schema, allowance);
+    let lenient = Instance::new(&lenient, instance.domain.graph, &settings.cancel)?;
+    let best = solve::validate(&lenient, semantics, settings, stats)?;
+    let failing = HashSet::from_iter(&best.violations);
+    let kept = best.targets.iter().filter(|pair| !failing.contains(pair));
+    let kept = kept.map(|&pair| Pair { name: *originals.get(&pair.name).unwrap_or(&pair.name), ..pair }).collect();
+    let narrowed = narrowed(instance.schema, &lenient.domain, kept, allowance);
+    let instance = Instance::new(&narrowed, instance.domain.graph, &settings.cancel)?;
+    let mut outcome = solve::validate(&instance, semantics, &Settings { fewest: false, ..settings.clone() }, stats)?;
+    (outcome.verdict, outcome.fewest) = (best.verdict, best.fewest);
     then(&instance, &mut outcome)
 }
 
@@ -103,6 +130,7 @@ pub(crate) fn validate<T>(
 fn validate_cautiously<T>(
     instance: &Instance<'_>,
     allowance: Allowance,
+    semantics: Semantics,
     settings: &Settings,
     stats: &mut Stats,
     then: impl FnOnce(&Instance<'_>, &mut Outcome<'_>) -> Result<T>,
@@ -111,7 +139,7 @@ fn validate_cautiously<T>(
     let has_twin = |name: NameId| instance.schema.outlines.by_name.contains_key(&name);
     both.targets.extend(instance.schema.targets.iter().filter(|target| has_twin(target.name)).cloned());
     let instance = Instance::new(&both, instance.domain.graph, &settings.cancel)?;
-    let mut outcome = solve::validate(&instance, Semantics::Cautious, settings, stats)?;
+    let mut outcome = solve::validate(&instance, semantics, settings, stats)?;
     if outcome.consistent && outcome.violations.iter().all(|pair| has_twin(pair.name)) {
         outcome.verdict = Verdict::Conforms;
     }
@@ -150,19 +178,19 @@ fn retargeted(original: &Schema, allowance: Allowance) -> (Schema, HashMap<NameI
     (schema, originals)
 }
 
-/// The schema with only those correct assignments in which the twins of its targets hold.
+/// The schema with only those correct assignments in which the twins of these targets hold.
 /// `guard = failure and not guard` has no solution at a node where `failure` holds.
-fn narrowed(instance: &Instance<'_>, outcome: &Outcome<'_>, allowance: Allowance) -> Schema {
-    let mut schema = instance.schema.clone();
-    let twins = add_twins(instance.schema, allowance, &mut schema);
+fn narrowed(original: &Schema, domain: &Domain<'_>, mut targets: Vec<Pair>, allowance: Allowance) -> Schema {
+    let mut schema = original.clone();
+    let twins = add_twins(original, allowance, &mut schema);
     let guard = schema.declare(ShapeName::Bare("guard of the targets".into()));
-    let mut targets = outcome.targets.clone();
     targets.sort_unstable();
     let mut failures = Vec::new();
     for pairs in targets.chunk_by(|one, other| one.name == other.name) {
-        let Some(outline) = instance.schema.outlines.by_name.get(&pairs[0].name) else { continue };
-        let nodes = pairs.iter().map(|pair| instance.domain.view(pair.node).to_term()).collect();
-        let parts = vec![schema.add(Shape::Among(nodes)), schema.add(Shape::Not(twins[outline.index()]))];
+        let outline = original.outlines.by_name.get(&pairs[0].name);
+        let twin = outline.map_or(original[pairs[0].name].body, |outline| twins[outline.index()]);
+        let nodes = pairs.iter().map(|pair| domain.view(pair.node).to_term()).collect();
+        let parts = vec![schema.add(Shape::Among(nodes)), schema.add(Shape::Not(twin))];
         failures.push(schema.add(Shape::And(parts)));
     }
     let itself = schema.add(Shape::Ref(guard));

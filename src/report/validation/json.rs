@@ -4,7 +4,7 @@ use super::findings::{Detail, Examiner, Finding};
 use super::{Allowance, Report};
 use crate::schema::{Instance, NameId, Pair, Prefixes};
 use crate::support::error::Result;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use serde_json::json;
 use std::io::Write;
 
@@ -17,6 +17,14 @@ pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<
     write!(out, r#""consistent":{},"targets":{},"#, outcome.consistent, outcome.targets.len())?;
     if let Some(caveat) = report.caveat() {
         write!(out, r#""note":{},"#, json!(caveat))?;
+    }
+    if let Some((least, most)) = outcome.fewest.clone().map(|bounds| bounds.into_inner()) {
+        write!(out, r#""fewest":{{"optimal":{},"lower_bound":{least},"upper_bound":{most}}},"#, least == most)?;
+        report
+            .fewest()
+            .filter(|_| least < most)
+            .into_iter()
+            .try_for_each(|note| write!(out, r#""note":{},"#, json!(note)))?;
     }
     out.write_all(br#""violations":["#)?;
     let mut allowed = Vec::new();
@@ -64,7 +72,12 @@ fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Resul
         return (0..violations).try_for_each(|violation| {
             let (pair, detail) = report.examine(violation)?;
             batch.clear();
-            entries.push(pair, &detail, batch.next_entry(report.allows(&detail)));
+            entries.push(
+                pair,
+                truth(report.outcome.undefined.as_ref(), pair),
+                &detail,
+                batch.next_entry(report.allows(&detail)),
+            );
             emit(&batch)
         });
     }
@@ -72,7 +85,7 @@ fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Resul
     let worker =
         |_| (witness.fork(), Examiner::new(instance, &options.cancel), Entries::new(instance), Batch::default());
     let mut workers: Vec<_> = (0..rayon::current_num_threads()).map(worker).collect();
-    let verdict = report.outcome.verdict;
+    let (verdict, undefined) = (report.outcome.verdict, report.outcome.undefined.as_ref());
     for round in report.outcome.violations.chunks(workers.len() * BATCH) {
         let mut results = Vec::from_iter(workers.iter().map(|_| Ok(())));
         let mut jobs =
@@ -82,7 +95,12 @@ fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Resul
                     batch.clear();
                     *result = pairs.iter().try_for_each(|&pair| {
                         let detail = examiner.examine(witness, pair)?;
-                        entries.push(pair, &detail, batch.next_entry(options.allows(verdict, &detail)));
+                        entries.push(
+                            pair,
+                            truth(undefined, pair),
+                            &detail,
+                            batch.next_entry(options.allows(verdict, &detail)),
+                        );
                         Result::<()>::Ok(())
                     });
                 }
@@ -97,6 +115,11 @@ fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Resul
         workers[..round.len().div_ceil(BATCH)].iter().try_for_each(|(.., batch)| emit(batch))?;
     }
     Ok(())
+}
+
+/// The field that tells false from undefined, under the semantics that has both.
+fn truth(undefined: Option<&HashSet<Pair>>, pair: Pair) -> &'static str {
+    undefined.map_or("", |pairs| if pairs.contains(&pair) { r#","truth":"undefined""# } else { r#","truth":"false""# })
 }
 
 /// Renders once whatever many entries share.
@@ -114,10 +137,11 @@ impl<'a> Entries<'a> {
         Self { instance, openings: instance.schema.names().map(opening).collect(), endings: HashMap::default() }
     }
 
-    fn push(&mut self, pair: Pair, detail: &Detail<'_>, out: &mut Vec<u8>) {
+    fn push(&mut self, pair: Pair, truth: &str, detail: &Detail<'_>, out: &mut Vec<u8>) {
         let instance = self.instance;
         out.extend(self.openings[pair.name.index()].as_bytes());
         push_string(instance.domain.text(pair.node), out);
+        out.extend(truth.as_bytes());
         for (place, reason) in detail.reasons.iter().enumerate() {
             out.extend(if place == 0 { r#","reasons":["# } else { "," }.as_bytes());
             push_string(reason, out);

@@ -104,9 +104,24 @@ impl<'r> Report<'r, '_> {
         }
     }
 
+    /// What is known of the fewest violations, if they were asked for and there are any.
+    fn fewest(&self) -> Option<String> {
+        let (least, most) = self.outcome.fewest.clone().filter(|bounds| *bounds.end() > 0)?.into_inner();
+        Some(match least == most {
+            true => format!("No {} fails fewer targets.", self.options.semantics.assignment()),
+            false => format!(
+                "The time limit was reached, and this is the best report so far. The fewest failing targets are between {least} and {most}."
+            ),
+        })
+    }
+
     /// What a reader must know besides the verdict and the violations.
     fn caveat(&self) -> Option<&'static str> {
-        if !self.outcome.consistent {
+        if !self.outcome.consistent && self.options.semantics.is_stable() {
+            Some(
+                "no stable assignment exists: on this graph the shapes contradict themselves or can agree only by circular support, whatever the targets",
+            )
+        } else if !self.outcome.consistent {
             Some("no correct assignment exists: on this graph the shapes contradict themselves, whatever the targets")
         } else if self.instance.schema.targets.is_empty() {
             Some("the schema has no targets, so no node was checked")

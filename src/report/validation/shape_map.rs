@@ -10,6 +10,7 @@ pub(super) fn write(report: &Report<'_, '_>, out: &mut dyn Write) -> Result<()> 
     if let Some(caveat) = report.caveat() {
         return Ok(writeln!(out, "# {}: {caveat}", outcome.verdict)?);
     }
+    report.fewest().into_iter().try_for_each(|line| writeln!(out, "# {}: {line}", outcome.verdict))?;
     let names: Vec<String> = instance.schema.names().map(|name| instance.schema[name].name.to_string()).collect();
     let mut targets = outcome.targets.clone();
     instance.sort(&mut targets);
@@ -20,7 +21,8 @@ pub(super) fn write(report: &Report<'_, '_>, out: &mut dyn Write) -> Result<()> 
         let status = if violations.next_if_eq(&pair).is_some() == denied.is_none() { "!" } else { "" };
         let name = &names[denied.unwrap_or(&pair.name).index()];
         let separator = if place + 1 < targets.len() { "," } else { "" };
-        writeln!(out, "{}@{status}{name}{separator}", instance.domain.text(pair.node))?;
+        let truth = if outcome.is_undefined(*pair) { " # undefined" } else { "" };
+        writeln!(out, "{}@{status}{name}{separator}{truth}", instance.domain.text(pair.node))?;
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use super::findings::{Examiner, Finding};
 use super::{Allowance, Report};
-use crate::engine::solve::{Method, Semantics};
+use crate::engine::solve::Method;
 use crate::schema::outline::Severity;
 use crate::schema::{Instance, Language, Pair, Schema};
 use crate::support::error::{Result, printable};
@@ -10,7 +10,9 @@ use std::io::Write;
 
 pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<()> {
     let allowed = allowed(report)?;
-    write_summary(report, allowed.iter().filter(|&&allowed| allowed).count(), out)?;
+    let counting = report.outcome.violations.iter().zip(&allowed).filter(|(_, allowed)| !**allowed);
+    let undefined = counting.filter(|(pair, _)| report.outcome.is_undefined(**pair)).count();
+    write_summary(report, allowed.iter().filter(|&&allowed| allowed).count(), undefined, out)?;
     let violations: Vec<usize> = (0..allowed.len()).collect();
     let names: Vec<_> = report.outcome.violations.iter().map(|pair| pair.name).collect();
     for group in violations.chunk_by(|&one, &other| names[one] == names[other]) {
@@ -43,16 +45,20 @@ fn allowed(report: &mut Report<'_, '_>) -> Result<Vec<bool>> {
     Ok(allowed)
 }
 
-fn write_summary(report: &Report<'_, '_>, allowed: usize, out: &mut dyn Write) -> Result<()> {
+fn write_summary(report: &Report<'_, '_>, allowed: usize, undefined: usize, out: &mut dyn Write) -> Result<()> {
     let (outcome, semantics) = (&report.outcome, report.options.semantics);
     let (failing, targets) = (outcome.violations.len() - allowed, counted(outcome.targets.len(), "target"));
+    let assignment = semantics.assignment();
     let verb = if failing == 1 { "fails" } else { "fail" };
-    let tally = match (report.caveat(), failing, semantics) {
+    let tally = match (report.caveat(), failing, semantics.is_cautious()) {
         (Some(caveat), ..) => caveat.to_owned(),
         (None, 0, _) => format!("{targets} checked"),
-        (None, 1, Semantics::Cautious) => format!("1 of {targets} fails in some correct assignment"),
-        (None, _, Semantics::Cautious) => {
-            format!("{failing} of {targets} fail, each in some correct assignment (not necessarily the same one)")
+        (None, 1, true) => format!("1 of {targets} fails in some {assignment}"),
+        (None, _, true) => {
+            format!("{failing} of {targets} fail, each in some {assignment} (not necessarily the same one)")
+        }
+        (None, ..) if undefined > 0 => {
+            format!("{failing} of {targets} {verb} ({} false, {undefined} undefined)", failing - undefined)
         }
         (None, ..) => format!("{failing} of {targets} {verb}"),
     };
@@ -62,6 +68,7 @@ fn write_summary(report: &Report<'_, '_>, allowed: usize, out: &mut dyn Write) -
         Method::Fixpoint => writeln!(out, "The answer came from a fixpoint.")?,
         Method::Search => writeln!(out, "The answer came from search.")?,
     }
+    report.fewest().into_iter().try_for_each(|line| writeln!(out, "{line}"))?;
     if report.instance.schema.targets.is_empty() {
         writeln!(out, "{}", printable(&how_to_target(report.instance.schema)))?;
     }
@@ -86,7 +93,8 @@ fn write_node(report: &mut Report<'_, '_>, violation: usize, allowed: bool, out:
     let (pair, mut detail) = report.examine(violation)?;
     let (instance, shown) = (report.instance, report.options.shown);
     let node = instance.schema.prefixes.brief(instance.domain.text(pair.node));
-    writeln!(out, "  {}{}", one_line(&node), if allowed { " (allowed)" } else { "" })?;
+    let truth = if report.outcome.is_undefined(pair) { " (undefined)" } else { "" };
+    writeln!(out, "  {}{truth}{}", one_line(&node), if allowed { " (allowed)" } else { "" })?;
     detail.findings.sort_by_key(|finding| match finding.outline.severity {
         Severity::Violation | Severity::Other(_) => 0,
         Severity::Warning => 1,

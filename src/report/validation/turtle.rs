@@ -23,16 +23,22 @@ pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<
     for (prefix, namespace) in writer.prefixes.iter() {
         writeln!(out, "@prefix {prefix}: <{namespace}> .")?;
     }
-    write!(out, "\n[] a sh:ValidationReport ;\n  sh:conforms {}", outcome.verdict == Verdict::Conforms)?;
-    if let Some(caveat) = report.caveat() {
-        write!(out, " ;\n  {} {}", writer.prefixes.iri(rdfs::COMMENT.as_str()), Literal::from(caveat))?;
+    write!(out, "\n[] a sh:ValidationReport")?;
+    if outcome.verdict != Verdict::Unknown {
+        write!(out, " ;\n  sh:conforms {}", outcome.verdict == Verdict::Conforms)?;
     }
+    let comment = writer.prefixes.iri(rdfs::COMMENT.as_str());
+    if let Some(caveat) = report.caveat().map(str::to_owned).or_else(|| report.fewest()) {
+        write!(out, " ;\n  {comment} {}", Literal::from(caveat))?;
+    }
+    let undefined = format!("{OPEN_RESULT} ;\n    {comment} \"the target is undefined\"");
     for violation in 0..report.outcome.violations.len() {
         let (pair, detail) = report.examine(violation)?;
+        let opening = if report.outcome.is_undefined(pair) { &undefined } else { OPEN_RESULT };
         if detail.findings.is_empty() {
-            writer.write_pair(pair, &detail.reasons, out)?;
+            writer.write_pair(opening, pair, &detail.reasons, out)?;
         }
-        detail.findings.iter().try_for_each(|finding| writer.write_finding(finding, out))?;
+        detail.findings.iter().try_for_each(|finding| writer.write_finding(opening, finding, out))?;
     }
     Ok(out.write_all(b" .\n")?)
 }
@@ -66,7 +72,7 @@ struct Results<'a> {
 
 impl Results<'_> {
     /// A shape without an outline fails as a whole, as under `sh:node`.
-    fn write_pair(&self, pair: Pair, reasons: &[String], out: &mut dyn Write) -> Result<()> {
+    fn write_pair(&self, opening: &str, pair: Pair, reasons: &[String], out: &mut dyn Write) -> Result<()> {
         let node = self.prefixes.term(self.instance.domain.text(pair.node));
         let shape = match &self.instance.schema[pair.name].name {
             ShapeName::Iri(iri) => self.prefixes.iri(iri.as_str()),
@@ -80,15 +86,11 @@ impl Results<'_> {
             field("sourceShape", shape),
         ];
         let messages = reasons.iter().map(|reason| field("resultMessage", Literal::from(reason.as_str())));
-        Ok(write!(out, "{OPEN_RESULT}{}\n  ]", fields.into_iter().chain(messages).collect::<String>())?)
+        Ok(write!(out, "{opening}{}\n  ]", fields.into_iter().chain(messages).collect::<String>())?)
     }
 
-    fn write_finding(&mut self, finding: &Finding<'_>, out: &mut dyn Write) -> Result<()> {
-        write!(
-            out,
-            "{OPEN_RESULT} ;\n    sh:focusNode {}",
-            self.prefixes.term(self.instance.domain.text(finding.focus))
-        )?;
+    fn write_finding(&mut self, opening: &str, finding: &Finding<'_>, out: &mut dyn Write) -> Result<()> {
+        write!(out, "{opening} ;\n    sh:focusNode {}", self.prefixes.term(self.instance.domain.text(finding.focus)))?;
         if let Some(value) = &finding.value {
             write!(out, " ;\n    sh:value {}", self.prefixes.term(value))?;
         }

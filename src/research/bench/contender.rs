@@ -61,7 +61,7 @@ impl Contender {
                     (_, false) => Answer::ConformsOrVacuous,
                 })
             }
-            Self::Outside { reading, .. } => reading.verdict(finished).map(Answer::from),
+            Self::Outside { reading, .. } => reading.verdict(finished).and_then(Answer::of),
         }
     }
 }

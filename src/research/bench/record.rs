@@ -65,14 +65,13 @@ impl Answer {
         let allows = |vague, exact| vague == Self::ConformsOrVacuous && exact != Self::Violates;
         self == other || allows(self, other) || allows(other, self)
     }
-}
 
-impl From<Verdict> for Answer {
-    fn from(verdict: Verdict) -> Self {
+    pub(super) fn of(verdict: Verdict) -> Option<Self> {
         match verdict {
-            Verdict::Conforms => Self::Conforms,
-            Verdict::Violates => Self::Violates,
-            Verdict::Vacuous => Self::Vacuous,
+            Verdict::Conforms => Some(Self::Conforms),
+            Verdict::Violates => Some(Self::Violates),
+            Verdict::Vacuous => Some(Self::Vacuous),
+            Verdict::Unknown => None,
         }
     }
 }

@@ -66,6 +66,9 @@ impl<'a> Reasoner<'a> {
                 }
                 return Ok(());
             }
+            _ if witness.truth(shape, node)?.is_none() => {
+                [&self.excerpt(shape), " is undefined: it depends on a loop through negation"].concat()
+            }
             Shape::Or(operands) if depth < MAX_DEPTH && !operands.iter().all(|&operand| self.is_test(operand)) => {
                 for (place, &operand) in operands.iter().enumerate().take(MAX_REASONS + 1) {
                     self.explain_within(&format!("alternative {}: ", place + 1), witness, operand, node, depth)?;
