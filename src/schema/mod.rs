@@ -85,6 +85,8 @@ pub(crate) struct Schema {
     pub(crate) start: Option<NameId>,
     /// The names that stand for `@!S` in a shape map, each with its `S`.
     pub(crate) denials: HashMap<NameId, NameId>,
+    /// For a choice between a shape's own definition, which comes first, and those that extend it: its own.
+    pub(crate) own_definitions: HashMap<ShapeId, ShapeId>,
     pub(crate) language: Language,
     pub(crate) prefixes: Prefixes,
     pub(crate) warnings: Vec<Warning>,

@@ -15,6 +15,7 @@ mod limits;
 mod manual;
 mod probe;
 mod published_shacl;
+mod published_shex;
 mod recursion_suite;
 mod reduce;
 mod reports;

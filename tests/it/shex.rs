@@ -13,7 +13,7 @@ pub(crate) fn run(command: &str, schema: &str, data: &str, map: &str) -> Run {
 
 /// The local names of the subjects that satisfy a shape.
 #[track_caller]
-fn conforming(schema: &str, shape: &str, data: &str) -> String {
+pub(crate) fn conforming(schema: &str, shape: &str, data: &str) -> String {
     let map = format!("SPARQL 'SELECT ?s {{ ?s ?p ?o }}'@{shape}");
     let result = run("validate --format shapemap", schema, data, &map);
     assert!(result.status < 2, "{result:?}");
@@ -101,8 +101,9 @@ fn further_conjuncts_restrict_the_share_of_their_shape() {
     assert_eq!(conforming(&with("NOT { :q . | :r . }"), ":B", data), "a b c");
     assert_eq!(conforming(&with("NOT ([:c] OR EXTRA :p { :p [1] })"), ":B", data), "b");
     assert_eq!(conforming(&with("{ :q . ? } AND NOT (IRI AND CLOSED { :p [1 2] })"), ":B", data), "b c d");
-    run("validate", &with("NOT { :p [1] | :r . }"), data, ":a@:B").exits(2).says("negate");
-    run("validate", &with("NOT { ^:r . }"), data, ":a@:B").exits(2).says("negate");
+    assert_eq!(conforming(&with("NOT { :p [1] | :r . }"), ":B", data), "b c");
+    assert_eq!(conforming(&with("NOT { ^:r . }"), ":B", data), "a b c d");
+    run("validate", &with("NOT { (:p [1] ; :r .)* }"), data, ":a@:B").exits(2).says("negate");
     run("validate", &with("@:A"), data, ":a@:B").exits(2).says("leads back");
 }
 
@@ -175,11 +176,10 @@ fn broken_structure_is_refused_with_its_line() {
     for (schema, cause) in [
         (":A EXTENDS @:B {} :B EXTENDS @:A {}", "extends itself"),
         (":S { $:e (:p . ; &:e) }", "includes itself"),
-        (":S {} :S {}", "defined twice"),
+        (":S {} :S CLOSED {}", "defined twice"),
         (":Person {} :S { :p @:Persno }", "did you mean :Person?"),
         (":S { :p /(/ }", "pattern"),
         (":S { :p . {99999999999999999999} }", "whole number"),
-        (":S { :p @:E } :E EXTERNAL", "further --schema"),
         ("IMPORT <http://example.org/far> :S {}", "nothing is fetched"),
     ] {
         run("validate", schema, "", "").exits(2).says(cause).says("s.shex:2:");

@@ -77,24 +77,28 @@ fn validation() {
 }
 
 /// Each schema is refused with a message that points into it.
-fn refuses_all(part: &str, flags: &str) {
+fn refuses_all(part: &str, flags: fn(&str) -> &'static str) {
     run_manifest(part, |folder, entry, scratch| {
         let name = entry["shex"].as_str().expect("a file name");
         scratch.write("empty.nt", "");
-        let mut command = scratch.command(&format!("validate --data empty.nt {flags} --schema"));
+        let mut command = scratch.command(&format!("validate --data empty.nt {} --schema", flags(name)));
         let run = Run::from(command.arg(folder.join(name)).output().expect("the binary runs"));
         (run.status != 2 || !run.stderr.contains(&format!("{name}:"))).then(|| format!("{run:?}"))
     });
 }
 
+/// `\b` in a pattern is read as a word boundary, with a warning.
 #[test]
 fn negative_syntax() {
-    refuses_all("negativeSyntax", "");
+    refuses_all(
+        "negativeSyntax",
+        |name| if name == "1literalPattern_with_ECHAR_escape_b.shex" { "--strict" } else { "" },
+    );
 }
 
 #[test]
 fn negative_structure() {
-    refuses_all("negativeStructure", "--strict");
+    refuses_all("negativeStructure", |_| "--strict");
 }
 
 #[test]

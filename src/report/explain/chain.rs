@@ -1,6 +1,6 @@
 //! One line through ranked claims: from each to the reason that completed it, until the graph itself or a cycle.
 
-use super::claims::{ClaimId, Claims, Need, Quantifier, Subject};
+use super::claims::{Claim, ClaimId, Claims, Need, Quantifier, Subject};
 use super::fault::Fault;
 use crate::check::Walker;
 use crate::engine::solve::Witness;
@@ -43,7 +43,7 @@ impl Claims<'_> {
     pub(super) fn chain(&self, root: ClaimId, witness: &mut Witness<'_>) -> Result<Chain> {
         let (mut steps, mut places, mut current) = (Vec::<Step>::new(), HashMap::default(), root);
         let ending = loop {
-            let (claim, next) = (&self[current], self[current].grounds.last().copied());
+            let (claim, next) = (&self[current], self.next(current));
             match (claim.subject, next) {
                 (Subject::Name(name), _) => {
                     if let Some(start) = places.insert(current, steps.len()) {
@@ -63,6 +63,16 @@ impl Claims<'_> {
             current = next.unwrap_or(current);
         };
         Ok(Chain { steps, ending, founded: self[root].is_founded() })
+    }
+
+    /// Where a shape fails with all its descendants, its own definition is what its author will look at.
+    fn next(&self, claim: ClaimId) -> Option<ClaimId> {
+        let Claim { subject, holds, reasons, grounds, founded, .. } = &self[claim];
+        let has_own =
+            matches!(subject, Subject::Shape(shape) if self.instance.schema.own_definitions.contains_key(shape));
+        let own =
+            reasons.first().filter(|&own| has_own && !holds && grounds.contains(own) && self[*own].founded == *founded);
+        own.or(grounds.last()).copied()
     }
 
     fn link(&self, claim: ClaimId, constraint: ShapeId, next: ClaimId) -> Option<Link> {

@@ -120,7 +120,7 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
     }
     schema.prefixes.merge(&data.prefixes);
     for (map, base) in &maps {
-        super::shape_map::read(map, base, &data.prefixes, &mut schema)?;
+        super::shape_map::read(map, base, request.options.lenient, &data.prefixes, &mut schema)?;
     }
     Ok(Loaded { schema, graph })
 }

@@ -5,6 +5,7 @@ use crate::graph::Direction;
 use crate::schema::{Prefixes, Selector, ShapeName};
 use crate::support::error::Result;
 use crate::support::source::Source;
+use crate::syntax::shex::base::Base;
 use crate::syntax::shex::scanner::Scanner;
 use crate::syntax::ssl::span;
 use oxrdf::Term;
@@ -14,11 +15,11 @@ use std::sync::Arc;
 /// `prefixes` are the data's and then the schema's.
 pub(super) fn read(
     source: &Arc<Source>,
-    base: &str,
+    base: Base,
     prefixes: [&Prefixes; 2],
     targets: &mut Targets<'_>,
 ) -> Result<()> {
-    let mut parser = Parser { scanner: Scanner::new(source, base)?, prefixes };
+    let mut parser = Parser { scanner: Scanner::new(source, base), prefixes };
     while !parser.scanner.rest().is_empty() {
         if !parser.scanner.directive()? {
             parser.association(targets)?;

@@ -8,15 +8,15 @@ use crate::schema::ShapeName;
 use crate::support::error::Result;
 use crate::support::source::Source;
 use crate::syntax::json::{Json, Tree};
-use crate::syntax::shex::scanner::{number_at, parse_base, resolve};
+use crate::syntax::shex::base::Base;
+use crate::syntax::shex::scanner::number_at;
 use crate::syntax::shex::{shape_name, shexj};
-use oxiri::Iri;
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNode, Term};
 use std::sync::Arc;
 
-pub(super) fn read(source: &Arc<Source>, base: &str, targets: &mut Targets<'_>) -> Result<()> {
-    let (tree, mut reader) = (Tree::parse(source)?, Reader { base: parse_base(base)?, targets });
+pub(super) fn read(source: &Arc<Source>, base: Base, targets: &mut Targets<'_>) -> Result<()> {
+    let (tree, mut reader) = (Tree::parse(source)?, Reader { base, targets });
     if tree.root().is_object() {
         return reader.association(tree.root());
     }
@@ -24,7 +24,7 @@ pub(super) fn read(source: &Arc<Source>, base: &str, targets: &mut Targets<'_>) 
 }
 
 struct Reader<'a, 's> {
-    base: Iri<String>,
+    base: Base,
     targets: &'a mut Targets<'s>,
 }
 
@@ -68,7 +68,7 @@ impl Reader<'_, '_> {
     }
 
     fn iri(&self, json: Json<'_>) -> Result<NamedNode> {
-        resolve(&self.base, unbracketed(&json.string()?)).map_err(|error| error.at(&json.origin()))
+        self.base.resolve(unbracketed(&json.string()?)).map_err(|error| error.at(&json.origin()))
     }
 
     fn term(&self, json: Json<'_>) -> Result<Term> {

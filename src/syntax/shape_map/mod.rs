@@ -5,7 +5,7 @@
 mod compact;
 mod json;
 
-use super::shex::scanner::{parse_base, resolve};
+use super::shex::base::Base;
 use crate::graph::Direction;
 use crate::schema::{NameId, Path, Prefixes, Schema, Selector, Shape, ShapeName, Target};
 use crate::support::error::{Error, Result, nearest};
@@ -17,7 +17,14 @@ use std::sync::Arc;
 
 /// Adds the targets of a map. Where the map declares no prefix, a node takes the data's before the
 /// schema's, and a shape the schema's.
-pub(crate) fn read(source: &Arc<Source>, base: &str, data_prefixes: &Prefixes, schema: &mut Schema) -> Result<()> {
+pub(crate) fn read(
+    source: &Arc<Source>,
+    base: &str,
+    lenient: bool,
+    data_prefixes: &Prefixes,
+    schema: &mut Schema,
+) -> Result<()> {
+    let base = Base::new(base, lenient)?;
     let schema_prefixes = schema.prefixes.clone();
     let mut targets =
         Targets { schema, fixed: BTreeMap::new(), negations: HashMap::default(), relative: HashMap::default() };
@@ -103,7 +110,7 @@ impl Targets<'_> {
         let means = |name: &NameId| match &self.schema[*name].name {
             ShapeName::Iri(iri) if iri.as_str().ends_with(&written) => {
                 let stem = &iri.as_str()[..iri.as_str().len() - written.len()];
-                parse_base(stem).and_then(|base| resolve(&base, &written)).is_ok_and(|resolved| resolved == *iri)
+                Base::new(stem, true).and_then(|base| base.resolve(&written)).is_ok_and(|resolved| resolved == *iri)
             }
             _ => false,
         };

@@ -38,7 +38,7 @@ impl<'a> Actions<'a> {
         };
         if self.warned.insert(extension) {
             let message = format!("this semantic action of {extension} is not run and counts as a success: {cause}");
-            self.warnings.push(Warning::new(message).at(origin));
+            self.warnings.push(Warning::new(message).caused_by("an action that is not run").at(origin));
         }
         false
     }

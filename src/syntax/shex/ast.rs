@@ -59,6 +59,8 @@ pub(crate) enum ShapeExpr {
     Node(NodeConstraint),
     /// The default one is `.`, which every node satisfies.
     Shape(ShapeDef),
+    /// Stands in for the definition of an `EXTERNAL` shape that no file gives.
+    External(Label),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -71,7 +73,7 @@ pub(crate) struct ShapeDef {
 }
 
 /// A node satisfies it by satisfying every part that is present.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct NodeConstraint {
     pub(crate) kind: Option<NodeKind>,
     pub(crate) datatype: Option<NamedNode>,
@@ -102,7 +104,7 @@ impl NodeKind {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Facet {
     Count(Count, u64),
     /// The literal is an `xsd:integer`, an `xsd:decimal` or an `xsd:double`.
@@ -174,7 +176,7 @@ impl Bound {
 }
 
 /// One member of a value set.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum SetValue {
     /// An IRI or a literal.
     Term(Term),
@@ -192,7 +194,7 @@ pub(crate) enum StemKind {
     Language,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Exclusion {
     pub(crate) text: String,
     pub(crate) is_stem: bool,
@@ -205,6 +207,17 @@ pub(crate) struct Triples {
     pub(crate) cardinality: Cardinality,
     pub(crate) label: Option<Label>,
     pub(crate) notes: Notes,
+}
+
+impl ShapeExpr {
+    /// The labels that it refers to or extends.
+    pub(crate) fn labels(&self) -> &[Label] {
+        match self {
+            Self::Ref(label) => std::slice::from_ref(label),
+            Self::Shape(shape) => &shape.extends,
+            _ => &[],
+        }
+    }
 }
 
 impl Triples {
@@ -229,7 +242,7 @@ pub(crate) enum Form {
 }
 
 /// What may follow an expression.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Notes {
     pub(crate) annotations: Vec<(NamedNode, Term)>,
     pub(crate) actions: Vec<Action>,
@@ -242,7 +255,7 @@ impl Notes {
 }
 
 /// A semantic action.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Action {
     pub(crate) extension: NamedNode,
     pub(crate) code: Option<String>,

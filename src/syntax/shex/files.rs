@@ -2,6 +2,7 @@
 //! whatever cycles the imports form. The base of an imported file is the IRI that it is imported by.
 
 use super::ast::{Action, Document, Import};
+use super::base::Base;
 use super::{compact, shexj};
 use crate::support::error::{Error, Result, Warning};
 use crate::support::source::{Origin, Source};
@@ -22,7 +23,7 @@ pub(super) struct Gathered {
 }
 
 /// Adds a ShExC or ShExJ text to the document. No ShExC text starts with a brace.
-pub(super) fn parse(source: &Arc<Source>, base: &str, document: &mut Document) -> Result<()> {
+pub(super) fn parse(source: &Arc<Source>, base: Base, document: &mut Document) -> Result<()> {
     if is_json(source) { shexj::read(source, base, document) } else { compact::read(source, base, document) }
 }
 
@@ -61,10 +62,14 @@ fn pass(files: &mut Vec<File>, given: usize, options: &Options) -> Result<(Gathe
     files.truncate(given);
     files.iter_mut().for_each(|file| file.importer = None);
     let (mut gathered, mut settled, mut current) = (Gathered::default(), true, 0);
+    let mut errors = Vec::new();
     while let Some(File { source, place, .. }) = files.get(current) {
         options.cancel.check()?;
-        for import in gathered.add(source, &place.base, current >= given)? {
-            let place = locate(&import, current, files, given)?;
+        let imports = gathered.add(source, Base::new(&place.base, options.lenient)?, current >= given);
+        for import in imports.map_err(|error| errors.push(error)).unwrap_or_default() {
+            let Ok(place) = locate(&import, current, files, given).map_err(|error| errors.push(error)) else {
+                continue;
+            };
             let identity = identity(&place.path);
             let Some(known) = files.iter().position(|file| file.identity == identity) else {
                 files.push(File::new(text::read(&place.path)?, place, Some(current)));
@@ -81,17 +86,19 @@ fn pass(files: &mut Vec<File>, given: usize, options: &Options) -> Result<(Gathe
         }
         current += 1;
     }
-    Ok((gathered, settled))
+    Error::all(errors).map_or(Ok((gathered, settled)), Err)
 }
 
 impl Gathered {
     /// Reads one file and returns its imports. The start of an imported schema does not count.
-    fn add(&mut self, source: &Arc<Source>, base: &str, imported: bool) -> Result<Vec<Import>> {
+    fn add(&mut self, source: &Arc<Source>, base: Base, imported: bool) -> Result<Vec<Import>> {
         let document = &mut self.document;
         let (start, actions) = (document.start.take(), take(&mut document.start_actions));
-        parse(source, base, document)?;
+        let parsed = parse(source, base, document);
         let own_start = std::mem::replace(&mut document.start, start).filter(|_| !imported);
         let own_actions = std::mem::replace(&mut document.start_actions, actions);
+        let imports = take(&mut document.imports);
+        parsed?;
         if let (Some(_), Some(second)) = (start, own_start) {
             let warning = Warning::new("this start shape is ignored, since an earlier file gives one");
             self.warnings.push(warning.at(document.origin(second)));
@@ -105,7 +112,7 @@ impl Gathered {
             let warning = Warning::new("the start actions of an imported schema are ignored");
             self.warnings.push(warning.at(&Origin::Described(source.name.as_str().into())));
         }
-        Ok(take(&mut document.imports))
+        Ok(imports)
     }
 }
 

@@ -4,9 +4,13 @@
 
 mod actions;
 pub(crate) mod ast;
+pub(super) mod base;
 mod compact;
+mod external;
 mod files;
 mod lower;
+mod oddities;
+mod repeats;
 pub(super) mod scanner;
 pub(super) mod shexj;
 mod structure;
@@ -18,7 +22,7 @@ pub(super) use lower::shape_name;
 pub(crate) use writer::write;
 
 use crate::schema::{Language, Schema};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result, Warning};
 use crate::support::source::Source;
 use crate::syntax::rdf::Options;
 use crate::syntax::resolver::Place;
@@ -26,10 +30,20 @@ use std::sync::Arc;
 
 /// Reads ShExC and ShExJ texts, with all that they import, as one schema.
 pub(crate) fn read(sources: &[(Arc<Source>, Place)], options: &Options, schema: &mut Schema) -> Result<()> {
-    let files::Gathered { document, supplied, mut warnings } = files::gather(sources, options)?;
-    let structure = structure::Structure::new(&document, &mut warnings)?;
+    let files::Gathered { mut document, supplied, warnings } = files::gather(sources, options)?;
+    external::fill_in(&mut document);
     schema.language = Language::Shex;
     schema.prefixes.merge(&document.prefixes);
-    schema.warnings.append(&mut warnings);
-    lower::lower(&structure, &supplied, schema)
+    schema.warnings.extend(warnings);
+    match (structure::Structure::new(&document), lower::Patterns::of(&document, &mut schema.warnings)) {
+        (Ok(structure), Ok(patterns)) => {
+            schema.warnings.extend(structure.oddities());
+            lower::lower(&structure, patterns, &supplied, schema)?;
+        }
+        (structure, patterns) => {
+            return Error::all(structure.err().into_iter().chain(patterns.err())).map_or(Ok(()), Err);
+        }
+    }
+    Warning::merge_alike(&mut schema.warnings);
+    Ok(())
 }

@@ -3,12 +3,12 @@
 //! What `@`, `{`, `-` and `/` start depends on the place, so the parsers ask for what they expect.
 //! The scanner always rests at the start of a terminal: white space and comments are behind it.
 
+use super::base::{Base, LENIENT_IRIS};
 use crate::schema::Prefixes;
 use crate::support::error::{Error, Result, nearest};
 use crate::support::source::{Origin, Source};
 use crate::syntax::escape::{string_escape, unicode_escape};
 use crate::syntax::ssl::{number, span};
-use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{BlankNode, Literal, NamedNode};
 use std::sync::Arc;
@@ -16,27 +16,15 @@ use std::sync::Arc;
 pub(crate) struct Scanner<'a> {
     source: &'a Arc<Source>,
     offset: usize,
-    base: Iri<String>,
+    base: Base,
     pub(crate) prefixes: Prefixes,
 }
 
-/// Resolves a reference to an absolute IRI.
-pub(crate) fn resolve(base: &Iri<String>, reference: &str) -> Result<NamedNode> {
-    let resolved =
-        base.resolve(reference).map_err(|cause| Error::input(format!("<{reference}> is not an IRI: {cause}")));
-    Ok(NamedNode::new_unchecked(resolved?.into_inner()))
-}
-
-pub(crate) fn parse_base(base: &str) -> Result<Iri<String>> {
-    Iri::parse(base.to_owned())
-        .map_err(|cause| Error::input(format!("the base <{base}> is not an absolute IRI: {cause}")))
-}
-
 impl<'a> Scanner<'a> {
-    pub(crate) fn new(source: &'a Arc<Source>, base: &str) -> Result<Self> {
-        let mut scanner = Self { source, offset: 0, base: parse_base(base)?, prefixes: Prefixes::default() };
+    pub(crate) fn new(source: &'a Arc<Source>, base: Base) -> Self {
+        let mut scanner = Self { source, offset: 0, base, prefixes: Prefixes::default() };
         scanner.advance(0);
-        Ok(scanner)
+        scanner
     }
 
     pub(crate) fn rest(&self) -> &'a str {
@@ -84,6 +72,16 @@ impl<'a> Scanner<'a> {
         if self.eat(mark) { Ok(()) } else { Err(self.expected(&format!("`{mark}`"))) }
     }
 
+    /// Passes a comma, which older ShEx had between the members of a list, if one is next.
+    pub(crate) fn old_comma(&mut self) -> Result<bool> {
+        if self.sees(",") && !self.base.lenient {
+            let advice =
+                "constraints are separated by `;`, and values by spaces; --lenient reads the commas of older ShEx";
+            return Err(self.error(0, "ShEx 2 has no comma here").help(advice));
+        }
+        Ok(self.eat(","))
+    }
+
     /// The letters ahead, unless they start a prefixed name.
     fn word(&self) -> &'a str {
         let rest = self.rest();
@@ -104,7 +102,8 @@ impl<'a> Scanner<'a> {
     /// Reads a `BASE` or `PREFIX` directive, if one is next.
     pub(crate) fn directive(&mut self) -> Result<bool> {
         if self.eat_keyword("BASE") {
-            self.base = parse_base(self.bracketed_iri()?.as_str())?;
+            let base = self.bracketed_iri()?;
+            self.base.move_to(base);
         } else if self.eat_keyword("PREFIX") {
             let length = prefix_length(self.rest()).ok_or_else(|| self.expected("a prefix with its colon"))?;
             let prefix = &self.rest()[..length];
@@ -131,14 +130,21 @@ impl<'a> Scanner<'a> {
                 Some('>') => return Ok((text, at + 1)),
                 Some('\\') => rest = &rest[plain + self.code_point(at, &mut text)?..],
                 Some('\n' | '\r') | None => return Err(self.error(0, "this IRI is never closed")),
-                Some(c) => return Err(self.error(at, format!("an IRI cannot hold {c:?}"))),
+                Some(c) if c != '<' && self.base.lenient => {
+                    text.push(c);
+                    rest = &rest[plain + 1..];
+                }
+                Some(c) => {
+                    let error = self.error(at, format!("an IRI cannot hold {c:?}"));
+                    return Err(error.or_help((c != '<').then_some(LENIENT_IRIS)));
+                }
             }
         }
     }
 
     fn bracketed_iri(&mut self) -> Result<NamedNode> {
         let (text, length) = self.reference()?;
-        let iri = resolve(&self.base, &text).map_err(|error| error.at(&self.origin()))?;
+        let iri = self.base.resolve(&text).map_err(|error| error.at(&self.origin()))?;
         self.advance(length);
         Ok(iri)
     }
@@ -181,8 +187,10 @@ impl<'a> Scanner<'a> {
             return Err(self.error(0, format!("the prefix `{prefix}:` is not declared")).help(advice));
         };
         let local = &after[..local_length(after)];
-        let iri = NamedNode::new(namespace.to_owned() + &local.replace('\\', ""));
-        let iri = iri.map_err(|cause| self.error(0, format!("`{prefix}:{local}` is not an IRI: {cause}")))?;
+        let iri = namespace.to_owned() + &local.replace('\\', "");
+        let iri = if self.base.lenient { Ok(NamedNode::new_unchecked(iri)) } else { NamedNode::new(iri) };
+        let invalid = |cause| self.error(0, format!("`{prefix}:{local}` is not an IRI: {cause}")).help(LENIENT_IRIS);
+        let iri = iri.map_err(invalid)?;
         self.advance(length + 1 + local.len());
         Ok(iri)
     }

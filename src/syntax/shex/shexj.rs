@@ -1,26 +1,26 @@
 //! The ShExJ reader. It takes declarations both as `ShapeDecl` objects and as expressions with an `id`.
 
 use super::ast::*;
-use super::scanner::{language_at, number_at, parse_base, resolve};
+use super::base::Base;
+use super::scanner::{language_at, number_at};
 use crate::graph::Direction;
 use crate::schema::Cardinality;
 use crate::support::error::{Error, Result};
 use crate::support::source::Source;
 use crate::support::stack::{MAX_NESTING, deep};
 use crate::syntax::json::{Json, Tree};
-use oxiri::Iri;
 use oxrdf::{BlankNode, Literal, NamedNode, Term};
 use std::sync::Arc;
 
 /// Adds the schema of a ShExJ text to the document.
-pub(super) fn read(source: &Arc<Source>, base: &str, document: &mut Document) -> Result<()> {
+pub(super) fn read(source: &Arc<Source>, base: Base, document: &mut Document) -> Result<()> {
     let tree = Tree::parse(source)?;
-    Reader { document, base: parse_base(base)?, depth: 0 }.schema(tree.root())
+    Reader { document, base, depth: 0 }.schema(tree.root())
 }
 
 struct Reader<'a> {
     document: &'a mut Document,
-    base: Iri<String>,
+    base: Base,
     depth: usize,
 }
 
@@ -58,12 +58,12 @@ pub(crate) fn language(json: Json<'_>) -> Result<String> {
     if language_at(&format!("@{tag}")) == Some(&tag) { Ok(tag) } else { Err(json.expected("a language tag")) }
 }
 
-pub(crate) fn iri(base: &Iri<String>, json: Json<'_>) -> Result<NamedNode> {
-    resolve(base, &json.string()?).map_err(|error| error.at(&json.origin()))
+pub(crate) fn iri(base: &Base, json: Json<'_>) -> Result<NamedNode> {
+    base.resolve(&json.string()?).map_err(|error| error.at(&json.origin()))
 }
 
 /// A string that holds an IRI, or `_:` and the label of a blank node.
-pub(crate) fn label(base: &Iri<String>, json: Json<'_>) -> Result<Label> {
+pub(crate) fn label(base: &Base, json: Json<'_>) -> Result<Label> {
     match json.string()?.strip_prefix("_:") {
         Some(label) => Ok(BlankNode::new(label).map_err(|_| json.expected("the label of a blank node"))?.into()),
         None => Ok(iri(base, json)?.into()),
@@ -71,7 +71,7 @@ pub(crate) fn label(base: &Iri<String>, json: Json<'_>) -> Result<Label> {
 }
 
 /// An object with the members that `keys` names: the lexical form, the datatype and the language.
-pub(crate) fn literal(base: &Iri<String>, json: Json<'_>, keys: [&str; 3]) -> Result<Literal> {
+pub(crate) fn literal(base: &Base, json: Json<'_>, keys: [&str; 3]) -> Result<Literal> {
     json.allow_only(&keys)?;
     let lexical = json.require(keys[0])?.string()?;
     Ok(match (json.get(keys[1]), json.get(keys[2])) {
@@ -90,7 +90,8 @@ impl Reader<'_> {
         if let Some(context) = json.get("@context") {
             let contexts = context.items().map_or_else(|_| vec![context], Iterator::collect);
             for base in contexts.into_iter().filter_map(|context| context.get("@base")) {
-                self.base = parse_base(self.iri(base)?.as_str())?;
+                let base = self.iri(base)?;
+                self.base.move_to(base);
             }
         }
         self.document.imports = list(json, "imports", |import| {

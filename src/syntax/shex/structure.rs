@@ -4,11 +4,12 @@
 //! Negation is not checked here: whether a catalogue must be stratified depends on the semantics.
 
 use super::ast::*;
+use super::repeats;
 use crate::graph::components::Condensation;
 use crate::graph::id_type;
-use crate::support::error::{Error, Result, Warning, nearest};
+use crate::support::error::{Error, Result, nearest};
 use crate::support::source::Origin;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use oxrdf::Term;
 use std::ops::Index;
 
@@ -29,26 +30,31 @@ pub(super) struct Definition<'a> {
 pub(super) struct Structure<'a> {
     pub(super) document: &'a Document,
     definitions: Vec<Definition<'a>>,
+    /// The declarations that repeat an earlier one word for word.
+    pub(super) repeats: Vec<&'a ShapeDecl>,
     shapes: HashMap<&'a Label, DefinitionId>,
     triples: HashMap<&'a Label, TriplesId>,
 }
 
 impl<'a> Structure<'a> {
-    pub(super) fn new(document: &'a Document, warnings: &mut Vec<Warning>) -> Result<Self> {
-        let mut structure =
-            Self { document, definitions: Vec::new(), shapes: HashMap::default(), triples: HashMap::default() };
-        structure.define_shapes()?;
-        structure.define_triples()?;
-        structure.check_references()?;
-        structure.check_inclusions()?;
-        structure.link_extensions()?;
-        warnings.extend(structure.bare_cycle());
-        warnings.extend(structure.oddities());
-        Ok(structure)
+    /// Fails with all the errors that it finds.
+    pub(super) fn new(document: &'a Document) -> Result<Self> {
+        let (definitions, repeats, shapes, triples) = Default::default();
+        let (mut structure, mut errors) = (Self { document, definitions, repeats, shapes, triples }, Vec::new());
+        let repeated = structure.define_shapes(&mut errors);
+        structure.define_triples(&repeated, &mut errors);
+        structure.check_references(&mut errors);
+        structure.check_inclusions(&mut errors);
+        structure.link_extensions(&mut errors);
+        Error::all(errors).map_or(Ok(structure), Err)
     }
 
-    pub(super) fn definitions(&self) -> impl Iterator<Item = DefinitionId> + use<> {
+    pub(super) fn definitions(&self) -> impl ExactSizeIterator<Item = DefinitionId> + use<> {
         (0..self.definitions.len()).map(DefinitionId::new)
+    }
+
+    pub(super) fn defines(&self, label: &Label) -> bool {
+        self.shapes.contains_key(label)
     }
 
     pub(super) fn shape(&self, label: &Label) -> DefinitionId {
@@ -76,33 +82,48 @@ impl<'a> Structure<'a> {
     }
 
     /// An `EXTERNAL` declaration takes its definition from any other file.
-    fn define_shapes(&mut self) -> Result<()> {
-        for ShapeDecl { label, is_abstract, body, origin } in &self.document.declarations {
+    /// Returns the triple expressions of the definitions that only repeat an earlier one.
+    fn define_shapes(&mut self, errors: &mut Vec<Error>) -> HashSet<TriplesId> {
+        let mut repeated = HashSet::default();
+        for declaration @ ShapeDecl { label, is_abstract, body, origin } in &self.document.declarations {
             let Some(body) = *body else { continue };
-            if let Some(first) = self.shapes.insert(label, DefinitionId::new(self.definitions.len())) {
-                return Err(self.defined_twice(label, self[first].origin, origin));
+            let Some(first) = self.shapes.get(label).map(|first| &self.definitions[first.index()]) else {
+                self.shapes.insert(label, DefinitionId::new(self.definitions.len()));
+                self.definitions.push(Definition {
+                    label,
+                    is_abstract: *is_abstract,
+                    body,
+                    origin,
+                    children: Vec::new(),
+                });
+                continue;
+            };
+            match repeats::repeated(self.document, first.body, body).filter(|_| first.is_abstract == *is_abstract) {
+                Some(triples) => {
+                    repeated.extend(triples);
+                    self.repeats.push(declaration);
+                }
+                None => record(errors, || self.defined_twice(label, first.origin, origin)),
             }
-            self.definitions.push(Definition { label, is_abstract: *is_abstract, body, origin, children: Vec::new() });
         }
         for declaration in self.document.declarations.iter().filter(|declaration| declaration.is_abstract) {
             if let Some(definition) = self.shapes.get(&declaration.label) {
                 self.definitions[definition.index()].is_abstract = true;
             }
         }
-        Ok(())
+        repeated
     }
 
-    fn define_triples(&mut self) -> Result<()> {
+    fn define_triples(&mut self, repeated: &HashSet<TriplesId>, errors: &mut Vec<Error>) {
         let document = self.document;
-        for id in document.triples_ids() {
+        for id in document.triples_ids().filter(|id| !repeated.contains(id)) {
             let Some(label) = &document[id].label else { continue };
             let as_shape = self.shapes.get(label).map(|&shape| self[shape].origin);
             if let Some(first) = self.triples.insert(label, id).map(|first| document.triples_origin(first)).or(as_shape)
             {
-                return Err(self.defined_twice(label, first, document.triples_origin(id)));
+                record(errors, || self.defined_twice(label, first, document.triples_origin(id)));
             }
         }
-        Ok(())
     }
 
     fn defined_twice(&self, label: &Label, first: &Origin, second: &Origin) -> Error {
@@ -110,26 +131,18 @@ impl<'a> Structure<'a> {
         Error::input(format!("the label {} is defined twice{elsewhere}", self.show(label))).at(second)
     }
 
-    fn check_references(&self) -> Result<()> {
+    /// A label that is not defined is named once, where it is first used.
+    fn check_references(&self, errors: &mut Vec<Error>) {
+        let mut seen = HashSet::default();
         for id in self.document.expr_ids() {
-            let labels = match &self.document[id] {
-                ShapeExpr::Ref(label) => std::slice::from_ref(label),
-                ShapeExpr::Shape(shape) => &shape.extends,
-                _ => &[],
-            };
-            if let Some(label) = labels.iter().find(|label| !self.shapes.contains_key(label)) {
-                return Err(self.undefined(label).at(self.document.origin(id)));
+            for label in self.document[id].labels().iter().filter(|label| !self.defines(label) && seen.insert(*label)) {
+                record(errors, || self.undefined(label).at(self.document.origin(id)));
             }
         }
-        Ok(())
     }
 
     fn undefined(&self, label: &Label) -> Error {
         let shown = self.show(label);
-        if self.document.declarations.iter().any(|declaration| declaration.label == *label) {
-            return Error::input(format!("the shape {shown} is EXTERNAL, and no file defines it"))
-                .help(SUPPLY_EXTERNAL);
-        }
         if self.triples.contains_key(label) {
             return Error::input(format!("{shown} labels a triple expression, not a shape"))
                 .help(format!("include it in a shape: {{ &{shown} }}"));
@@ -142,117 +155,55 @@ impl<'a> Structure<'a> {
         }
     }
 
-    fn check_inclusions(&self) -> Result<()> {
+    fn check_inclusions(&self, errors: &mut Vec<Error>) {
         let document = self.document;
-        let operands = |id: TriplesId| match &document[id].form {
-            Form::EachOf(parts) | Form::OneOf(parts) => Ok(parts.iter().map(|part| part.index()).collect()),
-            Form::Constraint { .. } => Ok(Vec::new()),
-            Form::Include(label) => self.triples.get(label).map(|target| vec![target.index()]).ok_or_else(|| {
-                let what =
-                    if self.shapes.contains_key(label) { "a shape, not a triple expression" } else { "not defined" };
-                Error::input(format!("cannot include {}: it is {what}", self.show(label)))
-                    .at(document.triples_origin(id))
-                    .help("a triple expression is labelled with `$`, as in { $<label> (...) }")
-            }),
+        let unknown = |id, label| {
+            let what = if self.defines(label) { "a shape, not a triple expression" } else { "not defined" };
+            Error::input(format!("cannot include {}: it is {what}", self.show(label)))
+                .at(document.triples_origin(id))
+                .help("a triple expression is labelled with `$`, as in { $<label> (...) }")
         };
-        let successors: Vec<Vec<usize>> = document.triples_ids().map(operands).collect::<Result<_>>()?;
-        let labelled =
-            on_cycles(&successors).map(TriplesId::new).find_map(|id| Some((id, document[id].label.as_ref()?)));
-        labelled.map_or(Ok(()), |(id, label)| {
+        let operands = |id: TriplesId| match &document[id].form {
+            Form::EachOf(parts) | Form::OneOf(parts) => parts.iter().map(|part| part.index()).collect(),
+            Form::Include(label) if self.triples.contains_key(label) => vec![self.included(label).index()],
+            Form::Include(label) => {
+                record(errors, || unknown(id, label));
+                Vec::new()
+            }
+            Form::Constraint { .. } => Vec::new(),
+        };
+        let successors: Vec<Vec<usize>> = document.triples_ids().map(operands).collect();
+        for id in on_cycles(&successors).map(TriplesId::new) {
+            let Some(label) = &document[id].label else { continue };
             let cause = format!("the triple expression {} includes itself", self.show(label));
-            Err(Error::input(cause).at(document.triples_origin(id)))
-        })
+            record(errors, || Error::input(cause).at(document.triples_origin(id)));
+        }
     }
 
     /// A definition extends what the shapes among its conjuncts and alternatives extend.
-    fn link_extensions(&mut self) -> Result<()> {
+    fn link_extensions(&mut self, errors: &mut Vec<Error>) {
         for child in self.definitions() {
             let mut pending = vec![self[child].body];
             while let Some(expr) = pending.pop() {
                 match &self.document[expr] {
                     ShapeExpr::And(operands) | ShapeExpr::Or(operands) => pending.extend(operands),
                     ShapeExpr::Shape(shape) => {
-                        for parent in &shape.extends {
-                            self.definitions[self.shapes[parent].index()].children.push(child);
+                        for parent in shape.extends.iter().filter_map(|parent| self.shapes.get(parent)) {
+                            self.definitions[parent.index()].children.push(child);
                         }
                     }
-                    ShapeExpr::Not(_) | ShapeExpr::Ref(_) | ShapeExpr::Node(_) => {}
+                    ShapeExpr::Not(_) | ShapeExpr::Ref(_) | ShapeExpr::Node(_) | ShapeExpr::External(_) => {}
                 }
             }
         }
         let children = |definition: &Definition<'_>| definition.children.iter().map(|child| child.index()).collect();
         let successors: Vec<Vec<usize>> = self.definitions.iter().map(children).collect();
-        on_cycles(&successors).next().map(|index| &self.definitions[index]).map_or(Ok(()), |definition| {
-            Err(Error::input(format!("the shape {} extends itself", self.show(definition.label))).at(definition.origin))
-        })
-    }
-
-    /// ShEx forbids a cycle of references that passes no triple constraint, but it has a meaning here.
-    fn bare_cycle(&self) -> Option<Warning> {
-        let bare_references = |definition: &Definition<'_>| {
-            let (mut pending, mut found) = (vec![definition.body], Vec::new());
-            while let Some(expr) = pending.pop() {
-                match &self.document[expr] {
-                    ShapeExpr::And(operands) | ShapeExpr::Or(operands) => pending.extend(operands),
-                    ShapeExpr::Not(operand) => pending.push(*operand),
-                    ShapeExpr::Ref(label) => found.push(self.shape(label).index()),
-                    ShapeExpr::Node(_) | ShapeExpr::Shape(_) => {}
-                }
-            }
-            found
-        };
-        let successors: Vec<Vec<usize>> = self.definitions.iter().map(bare_references).collect();
-        let definition = &self.definitions[on_cycles(&successors).next()?];
-        let shown = self.show(definition.label);
-        let message = format!("the shape {shown} lies on a cycle of bare references, which ShEx forbids");
-        Some(Warning::new(message).at(definition.origin))
-    }
-
-    /// By definition: whether it or one of its descendants is not abstract.
-    fn concrete(&self) -> Vec<bool> {
-        let mut parents = vec![Vec::new(); self.definitions.len()];
-        for parent in self.definitions() {
-            self[parent].children.iter().for_each(|child| parents[child.index()].push(parent));
+        for definition in on_cycles(&successors).map(|index| &self.definitions[index]) {
+            let cause = format!("the shape {} extends itself", self.show(definition.label));
+            record(errors, || Error::input(cause).at(definition.origin));
         }
-        let mut concrete = vec![false; parents.len()];
-        let mut pending: Vec<DefinitionId> = self.definitions().filter(|&id| !self[id].is_abstract).collect();
-        while let Some(id) = pending.pop() {
-            concrete[id.index()] = true;
-            pending.append(&mut parents[id.index()]);
-        }
-        concrete
-    }
-
-    /// What is allowed but can hardly be meant.
-    fn oddities(&self) -> Vec<Warning> {
-        let document = self.document;
-        let external = document.declarations.iter().filter(|declaration| !self.shapes.contains_key(&declaration.label));
-        let external = external.map(|ShapeDecl { label, origin, .. }| {
-            let message = format!("the shape {} is left out: it is EXTERNAL, and no file defines it", self.show(label));
-            Warning::new(message).at(origin).help(SUPPLY_EXTERNAL)
-        });
-        let concrete = self.concrete();
-        let barren = document.expr_ids().filter_map(|id| {
-            let ShapeExpr::Ref(label) = &document[id] else { return None };
-            (!concrete[self.shape(label).index()]).then(|| {
-                let message =
-                    format!("no node satisfies {}: it and all that extends it are ABSTRACT", self.show(label));
-                Warning::new(message).at(document.origin(id))
-            })
-        });
-        let inverted = document.triples_ids().filter_map(|id| {
-            let cardinality = document[id].cardinality;
-            let message = "nothing matches this expression: its maximum is below its minimum";
-            (cardinality.max? < cardinality.min).then(|| Warning::new(message).at(document.triples_origin(id)))
-        });
-        external.take(MAX_ALIKE).chain(barren.take(MAX_ALIKE)).chain(inverted.take(MAX_ALIKE)).collect()
     }
 }
-
-const SUPPLY_EXTERNAL: &str = "give the file that defines it as a further --schema";
-
-/// The most warnings of one kind.
-const MAX_ALIKE: usize = 20;
 
 impl<'a> Index<DefinitionId> for Structure<'a> {
     type Output = Definition<'a>;
@@ -261,8 +212,18 @@ impl<'a> Index<DefinitionId> for Structure<'a> {
     }
 }
 
+/// Finding the line of an error takes time linear in the file, so there is a limit to their number.
+pub(super) fn record(errors: &mut Vec<Error>, error: impl FnOnce() -> Error) {
+    const MAX_ERRORS: usize = 100;
+    match errors.len() {
+        ..MAX_ERRORS => errors.push(error()),
+        MAX_ERRORS => errors.push(Error::input("further errors are left out")),
+        _ => {}
+    }
+}
+
 /// The vertices that lie on a cycle, in order.
-fn on_cycles(successors: &[Vec<usize>]) -> impl Iterator<Item = usize> {
+pub(super) fn on_cycles(successors: &[Vec<usize>]) -> impl Iterator<Item = usize> {
     let component = Condensation::new(successors.len(), |vertex| successors[vertex].iter().copied()).component;
     (0..successors.len())
         .filter(move |&vertex| successors[vertex].iter().any(|&next| component[next] == component[vertex]))

@@ -1,6 +1,7 @@
 //! The two readers and the writer agree: on the public suite, and on what it leaves out.
 
 use super::ast::*;
+use super::base::Base;
 use super::{files, write};
 use crate::support::source::Source;
 use crate::support::stack::MAX_NESTING;
@@ -12,7 +13,7 @@ const BASE: &str = "http://example.org/schemas/";
 
 fn parse(text: &str) -> crate::Result<Document> {
     let mut document = Document::default();
-    files::parse(&Source::new("schema", text), BASE, &mut document).map(|()| document)
+    files::parse(&Source::new("schema", text), Base::new(BASE, false)?, &mut document).map(|()| document)
 }
 
 /// All that a document says, free of ids, positions, the order of facets and the spelling of numbers.
@@ -32,7 +33,7 @@ fn expr_outline(document: &Document, expr: ExprId) -> String {
         ShapeExpr::Or(operands) => format!("Or({})", all(operands)),
         ShapeExpr::And(operands) => format!("And({})", all(operands)),
         ShapeExpr::Not(operand) => format!("Not({})", all(&[*operand])),
-        ShapeExpr::Ref(label) => format!("@{label}"),
+        ShapeExpr::Ref(label) | ShapeExpr::External(label) => format!("@{label}"),
         ShapeExpr::Node(node) => {
             let facet = |facet: &Facet| match facet {
                 Facet::Bound(bound, limit) => format!("{bound:?} {}", limit.value().parse::<f64>().unwrap()),

@@ -80,7 +80,7 @@ impl Writer<'_> {
             ShapeExpr::Or(_) => place > Binding::Or,
             ShapeExpr::And(_) => place > Binding::And,
             ShapeExpr::Not(_) => place > Binding::Not,
-            ShapeExpr::Ref(_) => false,
+            ShapeExpr::Ref(_) | ShapeExpr::External(_) => false,
             // Without brackets, the notes would go to an enclosing triple constraint.
             ShapeExpr::Node(node) => !node.notes.is_empty(),
             ShapeExpr::Shape(shape) => !shape.notes.is_empty(),
@@ -94,6 +94,7 @@ impl Writer<'_> {
                 self.expr(*operand, Binding::Atom);
             }
             ShapeExpr::Ref(label) => self.put(&format!("@{}", self.label(label))),
+            ShapeExpr::External(_) => self.put("EXTERNAL"),
             ShapeExpr::Node(node) => self.node_constraint(node),
             ShapeExpr::Shape(shape) => self.shape(shape),
         });
@@ -268,7 +269,7 @@ fn facet_text(facet: &Facet) -> String {
 }
 
 /// The characters that the grammar lets follow a backslash in a pattern, other than `/`, `u` and `U`.
-pub(super) const REGEX_ESCAPES: &str = "nrt\\|.?*+(){}$-[]^";
+const REGEX_ESCAPES: &str = "nrt\\|.?*+(){}$-[]^";
 
 /// Whatever the grammar does not allow between slashes is written by its code point.
 fn escape_regex(regex: &str) -> String {

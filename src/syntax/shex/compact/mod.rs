@@ -4,6 +4,7 @@ mod node;
 mod triples;
 
 use super::ast::*;
+use super::base::Base;
 use super::scanner::{Scanner, number_at, skip_trivia};
 use crate::support::error::{Error, Result};
 use crate::support::source::{Origin, Source};
@@ -12,8 +13,8 @@ use oxrdf::Term;
 use std::sync::Arc;
 
 /// Adds the statements of a ShExC text to the document.
-pub(super) fn read(source: &Arc<Source>, base: &str, document: &mut Document) -> Result<()> {
-    let mut parser = Parser { scanner: Scanner::new(source, base)?, document, depth: 0 };
+pub(super) fn read(source: &Arc<Source>, base: Base, document: &mut Document) -> Result<()> {
+    let mut parser = Parser { scanner: Scanner::new(source, base), document, depth: 0 };
     parser.statements()?;
     parser.document.prefixes.merge(&parser.scanner.prefixes);
     Ok(())
@@ -178,7 +179,8 @@ impl Parser<'_> {
 
     fn shape_or_reference(&mut self, place: Place) -> Result<Option<ExprId>> {
         let origin = self.scanner.origin();
-        let qualified = ["EXTENDS", "CLOSED", "EXTRA"].iter().any(|keyword| self.scanner.sees_keyword(keyword));
+        let qualified =
+            ["EXTENDS", "RESTRICTS", "CLOSED", "EXTRA"].iter().any(|keyword| self.scanner.sees_keyword(keyword));
         let expr = if self.scanner.eat("@") {
             ShapeExpr::Ref(self.label()?)
         } else if qualified || self.scanner.sees("{") && !self.sees_repeat_range() {
@@ -207,9 +209,12 @@ impl Parser<'_> {
                 }
             } else if self.scanner.eat_keyword("EXTRA") {
                 shape.extra.push(self.scanner.predicate(&[])?);
-                while self.scanner.sees_predicate() {
+                while self.scanner.old_comma()? || self.scanner.sees_predicate() {
                     shape.extra.push(self.scanner.predicate(&[])?);
                 }
+            } else if self.scanner.sees_keyword("RESTRICTS") {
+                let cause = "RESTRICTS comes from a draft of inheritance, and did not become part of ShEx";
+                return Err(self.scanner.error(0, cause).help("to ask for both shapes, write @<Parent> AND { ... }"));
             } else {
                 return Err(self.scanner.expected("`{`"));
             }

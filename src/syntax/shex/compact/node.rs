@@ -4,14 +4,11 @@ use super::{Parser, Place};
 use crate::schema::value::is_numeric_datatype;
 use crate::support::error::{Error, Result};
 use crate::support::source::Origin;
+use crate::syntax::escape::unicode_escape;
 use crate::syntax::shex::ast::*;
 use crate::syntax::shex::scanner::number_at;
-use crate::syntax::shex::writer::REGEX_ESCAPES;
 use crate::syntax::ssl::span;
 use oxrdf::Term;
-
-/// XPath's character classes. The grammar leaves them out, yet they can mean only one thing.
-const CLASS_ESCAPES: &str = "dDsSwWiIcCpP";
 
 impl Parser<'_> {
     /// `IRI`, `BNODE` or `NONLITERAL` with string facets, or string facets alone, if any is next.
@@ -81,6 +78,7 @@ impl Parser<'_> {
         Ok(Some(Facet::Bound(bound, self.scanner.number().ok_or_else(|| self.scanner.expected("a number"))?)))
     }
 
+    /// The grammar allows few escapes. The others are left for the pattern's own syntax to judge.
     fn pattern(&mut self) -> Result<Facet> {
         let (text, mut regex, mut at) = (self.scanner.rest(), String::new(), 1);
         loop {
@@ -89,11 +87,14 @@ impl Parser<'_> {
                 (Some('/'), _) => break,
                 (None | Some('\n' | '\r'), _) => return Err(self.scanner.error(0, "this pattern is never closed")),
                 (Some('\\'), Some('/')) => at + 1..at + 2,
-                (Some('\\'), Some(c)) if REGEX_ESCAPES.contains(c) || CLASS_ESCAPES.contains(c) => at..at + 2,
-                (Some('\\'), _) => {
+                (Some('\\'), Some('f')) => {
+                    return Err(self.scanner.error(at, "in ShExC, a pattern spells a form feed \\u000C"));
+                }
+                (Some('\\'), _) if unicode_escape(&text[at + 1..]).is_some() => {
                     at += self.scanner.code_point(at, &mut regex)?;
                     continue;
                 }
+                (Some('\\'), Some(c)) if !c.is_control() => at..at + 1 + c.len_utf8(),
                 (Some(c), _) => at..at + c.len_utf8(),
             };
             at = written.end;
@@ -109,6 +110,7 @@ impl Parser<'_> {
         let mut values = Vec::new();
         while !self.scanner.eat("]") {
             values.push(self.set_value()?);
+            self.scanner.old_comma()?;
         }
         Ok(values)
     }

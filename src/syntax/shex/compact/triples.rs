@@ -30,7 +30,8 @@ impl Parser<'_> {
     fn each_of(&mut self) -> Result<TriplesId> {
         let origin = self.scanner.origin();
         let mut parts = vec![self.unary()?];
-        while self.scanner.eat(";") && !self.scanner.rest().starts_with(['|', ')', '}']) {
+        while (self.scanner.eat(";") || self.scanner.old_comma()?) && !self.scanner.rest().starts_with(['|', ')', '}'])
+        {
             parts.push(self.unary()?);
         }
         Ok(self.group(parts, Form::EachOf, origin))

@@ -4,28 +4,30 @@
 //! remainder. An ancestor counts once, however many paths lead to it. Its conjuncts other than the
 //! main shape restrict its *share*: the edges that go to it and to its own ancestors.
 
-use super::{Lowering, by_predicate, is_trivial};
+use super::demand::{Case, Demand, Denial, unsupported};
+use super::references::Circles;
+use super::{Lowering, by_predicate};
 use crate::graph::Direction;
 use crate::schema::{Restriction, Shape, ShapeId, Split, TripleExpr, TripleExprId};
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 use crate::support::source::Origin;
-use crate::support::stack::deep;
 use crate::syntax::shex::ast::*;
 use crate::syntax::shex::structure::DefinitionId;
 use foldhash::{HashMap, HashSet};
 use std::rc::Rc;
 
-/// The most cases into which the choices among restrictions may divide one shape.
-const MAX_CASES: usize = 256;
-
+/// What has been worked out, by the way in which `NOT` was tested.
 #[derive(Default)]
 pub(super) struct Inheritance {
-    bequests: HashMap<DefinitionId, Rc<Bequest>>,
-    demands: HashMap<ExprId, Demand>,
-    name_demands: HashMap<DefinitionId, Demand>,
-    reads_edges: HashMap<ExprId, bool>,
+    bequests: HashMap<(DefinitionId, Denial), Rc<Bequest>>,
+    /// With whether the expression is negated.
+    pub(super) demands: HashMap<(ExprId, bool, Denial), Demand>,
+    pub(super) name_demands: HashMap<(DefinitionId, Denial), Demand>,
+    pub(super) reads_edges: HashMap<ExprId, bool>,
+    pub(super) circles: Option<Circles>,
     /// The restrictions that are being lowered for one share.
-    pub(super) open: HashSet<ExprId>,
+    pub(super) open: HashSet<(ExprId, bool, Denial)>,
+    pub(super) denial: Denial,
 }
 
 /// What one ancestor gives to its descendants.
@@ -36,81 +38,15 @@ struct Bequest {
     demand: Demand,
 }
 
-/// A condition on a node and a set of its edges. It holds when one of its cases does.
-#[derive(Clone)]
-struct Demand {
-    cases: Vec<Case>,
-    /// The expressions that were written in it.
-    written: Vec<TripleExprId>,
-    /// Those of its tests that look at all the node's edges, so the share must have every edge that they see.
-    undivided: Vec<ExprId>,
-}
-
-/// The node passes each test, and each expression matches the share of the given ancestor, or else the whole set.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Case {
-    tests: Vec<ShapeId>,
-    matches: Vec<(Option<DefinitionId>, TripleExprId)>,
-}
-
 /// How a shape divides a neighbourhood.
-struct Division {
+pub(super) struct Division {
     /// The expressions of the shape and its ancestors.
     parts: Vec<TripleExprId>,
-    asked: Vec<TripleExprId>,
+    pub(super) asked: Vec<TripleExprId>,
     positions: HashMap<DefinitionId, usize>,
     remainder: Vec<TripleExprId>,
     /// Every match in it is on the share of an ancestor.
-    demand: Demand,
-}
-
-fn tidy<T: Ord>(items: &mut Vec<T>) {
-    items.sort_unstable();
-    items.dedup();
-}
-
-fn unsupported(what: &str, origin: &Origin) -> Error {
-    Error::refused(format!("a shape that is extended cannot {what}"))
-        .at(origin)
-        .help("move that condition to the shapes that extend it")
-}
-
-impl Demand {
-    fn of(tests: Vec<ShapeId>) -> Self {
-        Self { cases: vec![Case { tests, matches: Vec::new() }], written: Vec::new(), undivided: Vec::new() }
-    }
-
-    fn and(&mut self, other: &Self, origin: &Origin) -> Result<()> {
-        let copies = other.cases.len();
-        if self.cases.len() * copies > MAX_CASES {
-            return Err(too_many_cases(origin));
-        }
-        let cases = std::mem::take(&mut self.cases).into_iter();
-        for (mut case, more) in cases.flat_map(|case| std::iter::repeat_n(case, copies).zip(&other.cases)) {
-            case.tests.extend(&more.tests);
-            case.matches.extend(&more.matches);
-            self.cases.push(case);
-        }
-        self.written.extend(&other.written);
-        self.undivided.extend(&other.undivided);
-        Ok(())
-    }
-
-    /// Without repeats, so that a condition which is reached along many paths stays small.
-    fn tidied(mut self) -> Self {
-        for case in &mut self.cases {
-            tidy(&mut case.tests);
-            tidy(&mut case.matches);
-        }
-        tidy(&mut self.cases);
-        tidy(&mut self.written);
-        tidy(&mut self.undivided);
-        self
-    }
-}
-
-fn too_many_cases(origin: &Origin) -> Error {
-    unsupported(&format!("have choices among further conjuncts that make more than {MAX_CASES} cases"), origin)
+    pub(super) demand: Demand,
 }
 
 impl<'a> Lowering<'a, '_> {
@@ -126,7 +62,7 @@ impl<'a> Lowering<'a, '_> {
         Ok(self.any(cases, origin))
     }
 
-    fn whole(&mut self, division: &Division) -> TripleExprId {
+    pub(super) fn whole(&mut self, division: &Division) -> TripleExprId {
         self.schema.add_triple_expr(TripleExpr::EachOf([&division.parts[..], &division.remainder].concat()))
     }
 
@@ -148,13 +84,26 @@ impl<'a> Lowering<'a, '_> {
         Ok(self.add(Shape::Split(Split { parts, restrictions }), origin))
     }
 
-    fn divide(&mut self, shape: &'a ShapeDef, origin: &Origin) -> Result<Division> {
+    pub(super) fn divide(&mut self, shape: &'a ShapeDef, origin: &Origin) -> Result<Division> {
+        let (outer, ancestors) = (self.inheritance.denial, self.lineage(self.parents(shape), origin)?);
+        if self.contested(shape, &ancestors, origin)?.is_some() {
+            self.inheritance.denial = Denial::OnShare;
+            if let Some(test) = self.contested(shape, &ancestors, origin)? {
+                let what = "negate or inherit a condition like this on triples that it may have to share";
+                return Err(unsupported(what, self.document.origin(test)));
+            }
+        }
+        let division = self.divide_among(shape, &ancestors, origin);
+        self.inheritance.denial = outer;
+        division
+    }
+
+    fn divide_among(&mut self, shape: &'a ShapeDef, ancestors: &[DefinitionId], origin: &Origin) -> Result<Division> {
         let mut parts: Vec<TripleExprId> = self.own_part(shape)?.into_iter().collect();
         let (mut positions, mut demand) = (HashMap::default(), Demand::of(self.action_tests(shape, origin)));
-        let (mut asked, ancestors) = (parts.clone(), self.lineage(self.parents(shape), origin)?);
-        for &ancestor in &ancestors {
+        let mut asked = parts.clone();
+        for &ancestor in ancestors {
             let bequest = self.bequest(ancestor)?;
-            self.check_undivided(shape, &ancestors, ancestor, origin)?;
             asked.extend(&bequest.asked);
             if let Some(part) = bequest.part {
                 positions.insert(ancestor, parts.len());
@@ -166,32 +115,27 @@ impl<'a> Lowering<'a, '_> {
         Ok(Division { parts, asked, positions, remainder, demand: demand.tidied() })
     }
 
-    /// Refuses a test of the whole node if an edge that it sees could lie outside the share of its owner.
-    fn check_undivided(
-        &mut self,
-        shape: &ShapeDef,
-        ancestors: &[DefinitionId],
-        owner: DefinitionId,
-        origin: &Origin,
-    ) -> Result<()> {
-        let bequest = self.bequest(owner)?;
-        if bequest.demand.undivided.is_empty() {
-            return Ok(());
-        }
-        let sharers: HashSet<DefinitionId> = self.lineage(vec![owner], origin)?.into_iter().collect();
-        let mut rivals: Vec<TripleExprId> = self.own_part(shape)?.into_iter().collect();
-        for &other in ancestors.iter().filter(|other| !sharers.contains(other)) {
-            rivals.extend(self.bequest(other)?.part);
-        }
-        let (listed, _) = by_predicate(&self.edges(&rivals, origin)?);
-        let contested = listed.into_iter().chain(shape.extra.iter().cloned()).collect();
-        for &test in &bequest.demand.undivided {
-            if !self.avoids(test, &contested)? {
-                let what = "negate or inherit a condition like this on triples that it may have to share";
-                return Err(unsupported(what, self.document.origin(test)));
+    /// An inherited test of the whole node that sees an edge which could lie outside the share of its owner.
+    fn contested(&mut self, shape: &ShapeDef, ancestors: &[DefinitionId], origin: &Origin) -> Result<Option<ExprId>> {
+        for &owner in ancestors {
+            let bequest = self.bequest(owner)?;
+            if bequest.demand.undivided.is_empty() {
+                continue;
+            }
+            let sharers: HashSet<DefinitionId> = self.lineage(vec![owner], origin)?.into_iter().collect();
+            let mut rivals: Vec<TripleExprId> = self.own_part(shape)?.into_iter().collect();
+            for &other in ancestors.iter().filter(|other| !sharers.contains(other)) {
+                rivals.extend(self.bequest(other)?.part);
+            }
+            let (listed, _) = by_predicate(&self.edges(&rivals, origin)?);
+            let contested = listed.into_iter().chain(shape.extra.iter().cloned()).collect();
+            for &test in &bequest.demand.undivided {
+                if !self.avoids(test, &contested)? {
+                    return Ok(Some(test));
+                }
             }
         }
-        Ok(())
+        Ok(None)
     }
 
     fn own_part(&mut self, shape: &ShapeDef) -> Result<Option<TripleExprId>> {
@@ -232,7 +176,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn bequest(&mut self, id: DefinitionId) -> Result<Rc<Bequest>> {
-        if let Some(known) = self.inheritance.bequests.get(&id) {
+        if let Some(known) = self.inheritance.bequests.get(&(id, self.inheritance.denial)) {
             return Ok(Rc::clone(known));
         }
         let (definition, main) = (&self.structure[id], self.main_shape(id));
@@ -258,7 +202,7 @@ impl<'a> Lowering<'a, '_> {
             _ => Some(self.schema.add_triple_expr(TripleExpr::EachOf(parts))),
         };
         let bequest = Rc::new(Bequest { part, asked, demand: demand.tidied() });
-        self.inheritance.bequests.insert(id, Rc::clone(&bequest));
+        self.inheritance.bequests.insert((id, self.inheritance.denial), Rc::clone(&bequest));
         Ok(bequest)
     }
 
@@ -285,127 +229,5 @@ impl<'a> Lowering<'a, '_> {
             free.push((constraint, self.star(TripleExpr::Edge(direction, predicate, admitted))));
         }
         Ok(free)
-    }
-
-    /// What an expression asks of a node and a share.
-    fn demand(&mut self, id: ExprId) -> Result<Demand> {
-        if let Some(known) = self.inheritance.demands.get(&id) {
-            return Ok(known.clone());
-        }
-        if !self.reads_edges(id) {
-            return Ok(Demand::of(vec![self.expr(id)?]));
-        }
-        let origin = self.document.origin(id);
-        if !self.inheritance.open.insert(id) {
-            return Err(unsupported("have a further conjunct that leads back to itself", origin));
-        }
-        let demand = deep(|| self.new_demand(id, origin))?.tidied();
-        self.inheritance.open.remove(&id);
-        let size = demand.cases.iter().map(|case| case.tests.len() + case.matches.len()).sum::<usize>();
-        self.spend(size + demand.written.len() + demand.undivided.len(), origin)?;
-        self.inheritance.demands.insert(id, demand.clone());
-        Ok(demand)
-    }
-
-    fn new_demand(&mut self, id: ExprId, origin: &Origin) -> Result<Demand> {
-        match &self.document[id] {
-            ShapeExpr::And(operands) => operands.iter().try_fold(Demand::of(Vec::new()), |mut all, &operand| {
-                all.and(&self.demand(operand)?, origin).map(|()| all)
-            }),
-            ShapeExpr::Or(operands) => {
-                let choices = operands.iter().map(|&operand| self.demand(operand)).collect::<Result<_>>()?;
-                self.either(choices, origin)
-            }
-            ShapeExpr::Ref(label) => self.name_demand(self.structure.shape(label)),
-            ShapeExpr::Shape(shape) => {
-                let division = self.divide(shape, origin)?;
-                if division.demand.cases.iter().any(|case| !case.matches.is_empty()) {
-                    let test = self.expr(id)?;
-                    return Ok(Demand { written: division.asked, undivided: vec![id], ..Demand::of(vec![test]) });
-                }
-                let whole = self.whole(&division);
-                let Demand { mut cases, undivided, .. } = division.demand;
-                cases.iter_mut().for_each(|case| case.matches.push((None, whole)));
-                Ok(Demand { cases, written: division.asked, undivided })
-            }
-            ShapeExpr::Not(operand) => self.denial(*operand),
-            ShapeExpr::Node(_) => Ok(Demand::of(vec![self.expr(id)?])),
-        }
-    }
-
-    /// What the negation of an expression asks of a node and a share.
-    fn denial(&mut self, id: ExprId) -> Result<Demand> {
-        let (origin, reads_edges) = (self.document.origin(id), self.reads_edges(id));
-        deep(|| match &self.document[id] {
-            ShapeExpr::Not(operand) => self.demand(*operand),
-            ShapeExpr::Or(operands) => operands.iter().try_fold(Demand::of(Vec::new()), |mut all, &operand| {
-                all.and(&self.denial(operand)?, origin).map(|()| all)
-            }),
-            ShapeExpr::And(operands) if reads_edges => {
-                let choices = operands.iter().map(|&operand| self.denial(operand)).collect::<Result<_>>()?;
-                self.either(choices, origin)
-            }
-            _ => {
-                if let Some((written, complement)) = self.complement(id, origin)? {
-                    let case = Case { tests: Vec::new(), matches: vec![(None, complement)] };
-                    return Ok(Demand { cases: vec![case], written: vec![written], undivided: Vec::new() });
-                }
-                let operand = self.expr(id)?;
-                let test = self.add(Shape::Not(operand), origin);
-                Ok(Demand { undivided: reads_edges.then_some(id).into_iter().collect(), ..Demand::of(vec![test]) })
-            }
-        })
-    }
-
-    fn name_demand(&mut self, id: DefinitionId) -> Result<Demand> {
-        if let Some(known) = self.inheritance.name_demands.get(&id) {
-            return Ok(known.clone());
-        }
-        let definition = &self.structure[id];
-        let mut choices = if definition.is_abstract { Vec::new() } else { vec![self.demand(definition.body)?] };
-        for &child in &definition.children {
-            choices.push(deep(|| self.name_demand(child))?);
-        }
-        let demand = self.either(choices, definition.origin)?;
-        self.inheritance.name_demands.insert(id, demand.clone());
-        Ok(demand)
-    }
-
-    /// Choices that are one expression each become a `OneOf`, which keeps the cases few.
-    fn either(&mut self, choices: Vec<Demand>, origin: &Origin) -> Result<Demand> {
-        let written = choices.iter().flat_map(|choice| choice.written.iter().copied()).collect();
-        let undivided = choices.iter().flat_map(|choice| choice.undivided.iter().copied()).collect();
-        let cases = choices.into_iter().flat_map(|choice| choice.cases).collect();
-        let all = Demand { cases, written, undivided }.tidied();
-        let (mut simple, mut cases): (Vec<Case>, Vec<Case>) =
-            all.cases.into_iter().partition(|case| case.tests.is_empty() && case.matches.len() == 1);
-        if simple.len() > 1 {
-            let choice = TripleExpr::OneOf(simple.iter().map(|case| case.matches[0].1).collect());
-            simple = vec![Case { tests: Vec::new(), matches: vec![(None, self.schema.add_triple_expr(choice))] }];
-        }
-        cases.extend(simple);
-        if cases.len() > MAX_CASES { Err(too_many_cases(origin)) } else { Ok(Demand { cases, ..all }) }
-    }
-
-    /// Whether an expression looks at the edges of its node. One that reaches itself counts as doing so.
-    fn reads_edges(&mut self, id: ExprId) -> bool {
-        if let Some(&known) = self.inheritance.reads_edges.get(&id) {
-            return known;
-        }
-        self.inheritance.reads_edges.insert(id, true);
-        let reads = deep(|| match &self.document[id] {
-            ShapeExpr::And(operands) | ShapeExpr::Or(operands) => {
-                operands.iter().any(|&operand| self.reads_edges(operand))
-            }
-            ShapeExpr::Not(operand) => self.reads_edges(*operand),
-            ShapeExpr::Ref(label) => {
-                let definition = &self.structure[self.structure.shape(label)];
-                !definition.children.is_empty() || self.reads_edges(definition.body)
-            }
-            ShapeExpr::Node(_) => false,
-            ShapeExpr::Shape(shape) => !is_trivial(shape),
-        });
-        self.inheritance.reads_edges.insert(id, reads);
-        reads
     }
 }

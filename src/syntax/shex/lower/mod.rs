@@ -4,15 +4,20 @@
 //! neighbourhood: its own expression, then the remainder that `EXTRA` and openness allow. A name
 //! gains a negative occurrence only under `EXTRA`, where the specification counts one too.
 
+mod complement;
+mod demand;
 mod inheritance;
 mod node;
+mod references;
 mod share;
+
+pub(super) use node::Patterns;
 
 use super::actions::Actions;
 use super::ast::*;
+use super::external::Undefined;
 use super::structure::{DefinitionId, Structure};
 use crate::graph::Direction;
-use crate::schema::value::Pattern;
 use crate::schema::{Cardinality, NameId, Schema, Shape, ShapeId, ShapeName, TripleExpr, TripleExprId};
 use crate::support::error::{Error, Result};
 use crate::support::source::Origin;
@@ -20,11 +25,17 @@ use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
 use inheritance::Inheritance;
 use oxrdf::{BlankNode, NamedNode};
+use std::sync::Arc;
 
 /// The most triple expressions that shapes may take in by inclusion and inheritance, in all.
 const MAX_INHERITED: usize = 20_000_000;
 
-pub(super) fn lower<'a>(structure: &'a Structure<'a>, supplied: &'a [Action], schema: &mut Schema) -> Result<()> {
+pub(super) fn lower<'a>(
+    structure: &'a Structure<'a>,
+    patterns: Patterns<'a>,
+    supplied: &'a [Action],
+    schema: &mut Schema,
+) -> Result<()> {
     let document = structure.document;
     let names = structure.definitions().map(|id| schema.declare(shape_name(structure[id].label))).collect();
     let mut lowering = Lowering {
@@ -36,7 +47,7 @@ pub(super) fn lower<'a>(structure: &'a Structure<'a>, supplied: &'a [Action], sc
         exprs: vec![None; document.expr_ids().len()],
         triples: vec![None; document.triples_ids().len()],
         open_values: HashMap::default(),
-        patterns: HashMap::default(),
+        patterns,
         inheritance: Inheritance::default(),
         budget: MAX_INHERITED + 4 * document.triples_ids().len(),
     };
@@ -67,7 +78,7 @@ struct Lowering<'a, 's> {
     triples: Vec<Option<TripleExprId>>,
     /// The value expressions that are being lowered, each with its name if it has reached itself.
     open_values: HashMap<ExprId, Option<NameId>>,
-    patterns: HashMap<(&'a str, &'a str), Pattern>,
+    patterns: Patterns<'a>,
     inheritance: Inheritance,
     budget: usize,
 }
@@ -85,6 +96,9 @@ impl<'a> Lowering<'a, '_> {
             ways.push(self.add(Shape::Ref(self.names[child.index()]), definition.origin));
         }
         let body = self.any(ways, definition.origin);
+        if !definition.is_abstract && !definition.children.is_empty() {
+            self.schema.own_definitions.insert(body, own);
+        }
         let body = self.fail_if(doomed, body);
         self.schema.define(self.names[id.index()], body, definition.origin.clone());
         Ok(())
@@ -151,8 +165,11 @@ impl<'a> Lowering<'a, '_> {
             ShapeExpr::And(operands) => Shape::And(each(operands)?),
             ShapeExpr::Not(operand) => Shape::Not(self.expr(*operand)?),
             ShapeExpr::Ref(label) => Shape::Ref(self.name(label)),
+            ShapeExpr::External(label) => {
+                Shape::Opaque(Arc::new(Undefined { shown: self.structure.show(label), origin: origin.clone() }))
+            }
             ShapeExpr::Node(node) => {
-                let (shape, fails) = (self.node(node, origin)?, self.actions.fail(&node.notes.actions, origin));
+                let (shape, fails) = (self.node(node, origin), self.actions.fail(&node.notes.actions, origin));
                 return Ok(self.fail_if(fails, shape));
             }
             ShapeExpr::Shape(shape) if is_trivial(shape) => {
@@ -177,9 +194,9 @@ impl<'a> Lowering<'a, '_> {
             return Ok(self.add(Shape::Ref(name), origin));
         }
         self.open_values.insert(id, None);
-        let outer = std::mem::take(&mut self.inheritance.open);
+        let outer = (std::mem::take(&mut self.inheritance.open), std::mem::take(&mut self.inheritance.denial));
         let mut lowered = self.expr(id)?;
-        self.inheritance.open = outer;
+        (self.inheritance.open, self.inheritance.denial) = outer;
         if let Some(Some(name)) = self.open_values.remove(&id) {
             self.schema.define(name, lowered, origin.clone());
             lowered = self.add(Shape::Ref(name), origin);

@@ -3,23 +3,50 @@
 use super::Lowering;
 use crate::schema::value::{self, Blanks, Pattern, Relation, ValueTest};
 use crate::schema::{Shape, ShapeId};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result, Warning};
 use crate::support::source::Origin;
 use crate::syntax::shex::ast::*;
+use crate::syntax::shex::oddities::alike;
+use crate::syntax::shex::structure::record;
+use foldhash::HashMap;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode};
 
+/// The patterns of a document, compiled, by source and flags.
+pub(crate) struct Patterns<'a>(HashMap<(&'a str, &'a str), Option<Pattern>>);
+
+impl<'a> Patterns<'a> {
+    /// Fails with all that are refused.
+    pub(crate) fn of(document: &'a Document, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let (mut patterns, mut errors, mut foreign) = (HashMap::default(), Vec::new(), Vec::new());
+        for id in document.expr_ids() {
+            let (ShapeExpr::Node(node), origin) = (&document[id], document.origin(id)) else { continue };
+            for facet in &node.facets {
+                let Facet::Pattern { regex, flags } = facet else { continue };
+                patterns.entry((regex.as_str(), flags.as_str())).or_insert_with(|| {
+                    let pattern =
+                        Pattern::new(regex, flags).map_err(|error| record(&mut errors, || error.at(origin))).ok()?;
+                    foreign.extend(pattern.portability().map(|warning| (warning, origin)));
+                    Some(pattern)
+                });
+            }
+        }
+        warnings.extend(alike("a pattern that is not portable", foreign.into_iter()));
+        Error::all(errors).map_or(Ok(Self(patterns)), Err)
+    }
+}
+
 impl<'a> Lowering<'a, '_> {
-    pub(super) fn node(&mut self, node: &'a NodeConstraint, origin: &Origin) -> Result<ShapeId> {
+    pub(super) fn node(&mut self, node: &'a NodeConstraint, origin: &Origin) -> ShapeId {
         let mut parts = Vec::new();
         parts.extend(node.kind.map(|kind| self.kind(kind, origin)));
         parts.extend(node.datatype.clone().map(|datatype| self.datatype(datatype, origin)));
         parts.extend(node.values.as_ref().map(|values| self.value_set(values, origin)));
         for facet in &node.facets {
-            let tests = self.facet(facet).map_err(|error| error.at(origin))?;
+            let tests = self.facet(facet);
             parts.extend(tests.into_iter().map(|test| self.test(test, origin)));
         }
-        Ok(self.all(parts, origin))
+        self.all(parts, origin)
     }
 
     fn test(&mut self, test: ValueTest, origin: &Origin) -> ShapeId {
@@ -47,10 +74,10 @@ impl<'a> Lowering<'a, '_> {
         self.all(parts, origin)
     }
 
-    fn facet(&mut self, facet: &'a Facet) -> Result<Vec<ValueTest>> {
+    fn facet(&self, facet: &'a Facet) -> Vec<ValueTest> {
         let least = |length| ValueTest::MinLength(length, Blanks::ByLabel);
         let most = |length| ValueTest::MaxLength(length, Blanks::ByLabel);
-        Ok(match *facet {
+        match *facet {
             Facet::Count(Count::Length, length) => vec![least(length), most(length)],
             Facet::Count(Count::MinLength, length) => vec![least(length)],
             Facet::Count(Count::MaxLength, length) => vec![most(length)],
@@ -58,12 +85,10 @@ impl<'a> Lowering<'a, '_> {
             Facet::Count(Count::FractionDigits, digits) => vec![ValueTest::FractionDigits(digits)],
             Facet::Bound(bound, ref limit) => vec![ValueTest::Bound(value::Bound::new(relation(bound), limit.clone()))],
             Facet::Pattern { ref regex, ref flags } => {
-                let key = (regex.as_str(), flags.as_str());
-                let pattern = self.patterns.get(&key).cloned().map_or_else(|| Pattern::new(regex, flags), Ok)?;
-                self.patterns.insert(key, pattern.clone());
-                vec![ValueTest::Pattern(pattern, Blanks::ByLabel)]
+                let pattern = self.patterns.0[&(regex.as_str(), flags.as_str())].clone();
+                vec![ValueTest::Pattern(pattern.expect("a refused pattern ends the reading"), Blanks::ByLabel)]
             }
-        })
+        }
     }
 
     fn value_set(&mut self, values: &[SetValue], origin: &Origin) -> ShapeId {

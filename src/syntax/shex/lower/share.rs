@@ -87,7 +87,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// The expression, beside any incoming edges and any outgoing ones on other predicates than these.
-    fn among_others(&mut self, expr: TripleExprId, listed: Vec<NamedNode>) -> TripleExprId {
+    pub(super) fn among_others(&mut self, expr: TripleExprId, listed: Vec<NamedNode>) -> TripleExprId {
         let outgoing = self.star(TripleExpr::Other(Direction::Forward, listed));
         let incoming = self.star(TripleExpr::Other(Direction::Backward, Vec::new()));
         self.schema.add_triple_expr(TripleExpr::EachOf(vec![expr, outgoing, incoming]))
@@ -104,7 +104,7 @@ impl<'a> Lowering<'a, '_> {
                 ShapeExpr::And(operands) | ShapeExpr::Or(operands) => exprs.extend(operands),
                 ShapeExpr::Not(operand) => exprs.push(*operand),
                 ShapeExpr::Ref(label) => names.push(structure.shape(label)),
-                ShapeExpr::Node(_) => {}
+                ShapeExpr::Node(_) | ShapeExpr::External(_) => {}
                 ShapeExpr::Shape(shape) if shape.closed => return Ok(false),
                 ShapeExpr::Shape(shape) => {
                     parts.extend(shape.expression.map(|expression| self.triples(expression)).transpose()?);
