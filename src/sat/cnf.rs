@@ -3,7 +3,7 @@
 use super::{Lit, Var};
 use crate::support::error::{Error, Result};
 use std::io::{self, Write};
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 /// These keep every index within 32 bits, and every variable within the 28 that varisat has.
 const MAX_LITERALS: usize = 1_000_000_000;
@@ -44,12 +44,7 @@ impl Cnf {
     }
 
     pub(super) fn require_small(&self) -> Result<()> {
-        if self.literal_count() > MAX_LITERALS || self.variable_count() > MAX_VARIABLES {
-            return Err(Error::limit(format!(
-                "the clauses have more than {MAX_LITERALS} literals or {MAX_VARIABLES} variables"
-            )));
-        }
-        Ok(())
+        require_small(self.variable_count(), self.literal_count())
     }
 
     pub(crate) fn new_variable(&mut self) -> Var {
@@ -66,14 +61,11 @@ impl Cnf {
     /// Says that a guard holds or at least `need` literals do, by a clause for each subset that
     /// cannot be false throughout. `need` lies between 1 and the number of literals.
     pub(crate) fn add_threshold(&mut self, guards: &[Lit], lits: &[Lit], need: usize) {
-        let (first, size) = (self.clause_count(), lits.len() - need + 1);
-        let mut chosen: Vec<usize> = (0..size).collect();
-        loop {
+        let first = self.clause_count();
+        let _ = try_for_each_subset(lits.len(), lits.len() - need + 1, |chosen| {
             self.add(guards.iter().copied().chain(chosen.iter().map(|&at| lits[at])));
-            let Some(movable) = (0..size).rfind(|&at| chosen[at] < lits.len() - size + at) else { break };
-            let next = chosen[movable] + 1;
-            chosen[movable..].iter_mut().zip(next..).for_each(|(place, next)| *place = next);
-        }
+            ControlFlow::Continue(())
+        });
         self.thresholds.push(Threshold {
             clauses: first..self.clause_count(),
             guards: guards.to_vec(),
@@ -109,5 +101,31 @@ impl Cnf {
             out.write_all(b"0\n")?;
         }
         Ok(())
+    }
+}
+
+pub(super) fn require_small(variables: usize, literals: usize) -> Result<()> {
+    if literals > MAX_LITERALS || variables > MAX_VARIABLES {
+        return Err(Error::limit(format!(
+            "the clauses have more than {MAX_LITERALS} literals or {MAX_VARIABLES} variables"
+        )));
+    }
+    Ok(())
+}
+
+/// Visits the subsets of `0..of` that have `size` members, in lexicographic order.
+pub(super) fn try_for_each_subset(
+    of: usize,
+    size: usize,
+    mut visit: impl FnMut(&[usize]) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    let mut chosen: Vec<usize> = (0..size).collect();
+    loop {
+        visit(&chosen)?;
+        let Some(movable) = (0..size).rfind(|&at| chosen[at] < of - size + at) else {
+            return ControlFlow::Continue(());
+        };
+        let next = chosen[movable] + 1;
+        chosen[movable..].iter_mut().zip(next..).for_each(|(place, next)| *place = next);
     }
 }

@@ -6,7 +6,11 @@ mod clique;
 mod cnf;
 mod decide;
 mod external;
+#[cfg(feature = "cadical")]
+mod kissat;
+mod problem;
 mod proof;
+mod sink;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -15,8 +19,10 @@ mod varisat;
 pub(crate) use clique::largest_clique;
 pub(crate) use cnf::Cnf;
 pub(crate) use decide::{Matrix, Strategy, count, cubes, decide};
+pub(crate) use problem::Problem;
 pub(crate) use proof::refute;
 pub(crate) use rustsat::types::{Lit, Var};
+pub(crate) use sink::{Sink, subset_count};
 pub(crate) use solver::{Answer, Backend, Request, Solver};
 
 /// Whether a literal is true, given a value for each variable.

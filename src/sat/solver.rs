@@ -11,9 +11,22 @@ pub(crate) enum Backend {
     #[default]
     Auto,
     Cadical,
+    /// For a single question. Kissat is not incremental, so a series goes to CaDiCaL.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no option selects it yet"))]
+    Kissat,
     Varisat,
     /// A program and its arguments. The formula's file replaces `{}`, or else comes last.
     Command(Vec<String>),
+}
+
+/// Kissat's own configurations.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Tuning {
+    Default,
+    /// No simplification, which on an easy formula takes longer than the search.
+    Plain,
+    Satisfiable,
+    Unsatisfiable,
 }
 
 /// One question about a formula. Nothing in it outlasts the call.
@@ -66,10 +79,10 @@ impl Solver {
     pub(crate) fn new(backend: &Backend, seed: u64, cancel: &Cancel) -> Result<Self> {
         let engine: Box<dyn Engine> = match backend {
             #[cfg(feature = "cadical")]
-            Backend::Auto | Backend::Cadical => Box::new(super::cadical::Cadical::new(seed, cancel)),
+            Backend::Auto | Backend::Cadical | Backend::Kissat => Box::new(super::cadical::Cadical::new(seed, cancel)),
             #[cfg(not(feature = "cadical"))]
-            Backend::Cadical => {
-                return Err(Error::refused("this build has no CaDiCaL")
+            Backend::Cadical | Backend::Kissat => {
+                return Err(Error::refused("this build has no CaDiCaL and no Kissat")
                     .help("use varisat, or build with the default feature `cadical`"));
             }
             #[cfg(not(feature = "cadical"))]
@@ -113,5 +126,9 @@ pub(super) fn check_model(cnf: &Cnf, request: &Request<'_>, model: &[bool]) -> R
     let right = cnf.is_satisfied_by(model)
         && request.assumptions.iter().all(holds)
         && request.any_of.is_none_or(|clause| clause.iter().any(holds));
-    if right { Ok(()) } else { Err(Error::new(ErrorKind::Io, "the SAT solver's model does not satisfy the clauses")) }
+    if right { Ok(()) } else { Err(wrong_model()) }
+}
+
+pub(super) fn wrong_model() -> Error {
+    Error::new(ErrorKind::Io, "the SAT solver's model does not satisfy the clauses")
 }

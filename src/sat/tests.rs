@@ -33,7 +33,7 @@ fn has_model(cnf: &Cnf, assumptions: &[Lit], any_of: Option<&[Lit]>) -> bool {
     (0..1 << cnf.variable_count()).any(|bits| solver::check_model(cnf, &request, &model(bits)).is_ok())
 }
 
-fn pigeonhole(holes: u32) -> Cnf {
+pub(super) fn pigeonhole(holes: u32) -> Cnf {
     let mut cnf = Cnf::with_variables(((holes + 1) * holes) as usize);
     for pigeon in 0..=holes {
         cnf.add((0..holes).map(|hole| Lit::positive(pigeon * holes + hole)));

@@ -1,4 +1,6 @@
 //! Natural numbers in binary, so that a large count costs its logarithm.
+//!
+//! Sums are adder networks (Eén and Sörensson, *Translating Pseudo-Boolean Constraints into SAT*, 2006).
 
 use super::{Circuit, Signal};
 use std::collections::VecDeque;

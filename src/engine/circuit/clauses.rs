@@ -1,4 +1,5 @@
-//! Clauses for as much of a circuit as has been asked for.
+//! Clauses for as much of a circuit as has been asked for: the Plaisted–Greenbaum form of the Tseitin
+//! encoding (Plaisted and Greenbaum, *A Structure-preserving Clause Form Translation*, 1986).
 //!
 //! A signal is *supported* once the clauses say that its literal is true only where the signal
 //! holds. Supporting both signs gives the full definition; one sign is enough where a signal is
@@ -6,7 +7,7 @@
 //! reader's clauses, so an asserted circuit comes out as a person would write it.
 
 use super::{Circuit, Gate, GateId, Signal};
-use crate::sat::{Cnf, Lit, Var};
+use crate::sat::{Cnf, Lit, Sink, Var, subset_count};
 use fixedbitset::FixedBitSet;
 
 /// A threshold is written as one clause for each subset of inputs while there are at most this many.
@@ -17,8 +18,8 @@ const MAX_GUARD: usize = 3;
 const MAX_COPIES: usize = 4;
 
 #[derive(Debug)]
-pub(crate) struct Clauses {
-    pub(crate) cnf: Cnf,
+pub(crate) struct Clauses<S = Cnf> {
+    pub(crate) cnf: S,
     variables: Vec<Option<Var>>,
     supported: FixedBitSet,
     asserted: FixedBitSet,
@@ -65,8 +66,14 @@ fn operands(circuit: &Circuit, signal: Signal) -> impl DoubleEndedIterator<Item 
 
 impl Clauses {
     pub(crate) fn new(flatten: bool, one_direction: bool) -> Self {
+        Self::empty(flatten, one_direction)
+    }
+}
+
+impl<S: Sink> Clauses<S> {
+    pub(crate) fn empty(flatten: bool, one_direction: bool) -> Self {
         Self {
-            cnf: Cnf::default(),
+            cnf: S::default(),
             variables: Vec::new(),
             supported: FixedBitSet::new(),
             asserted: FixedBitSet::new(),
@@ -122,7 +129,15 @@ impl Clauses {
         *self.variables[gate.index()].get_or_insert_with(|| self.cnf.new_variable())
     }
 
+    #[inline]
     fn ask(&mut self, signal: Signal) -> Lit {
+        match self.literal(signal) {
+            Some(lit) if self.is_supported(signal) => lit,
+            _ => self.promise(signal),
+        }
+    }
+
+    fn promise(&mut self, signal: Signal) -> Lit {
         let lit = self.variable(signal.gate()).lit(signal.is_negated());
         let signs = [(signal, lit), (!signal, !lit)];
         for &(signal, lit) in &signs[..if self.one_direction { 1 } else { 2 }] {
@@ -150,14 +165,14 @@ impl Clauses {
     fn write_guarded(&mut self, circuit: &mut Circuit, guard: Guard, signal: Signal) {
         match circuit.gate(signal.gate()) {
             Gate::True if signal == Signal::TRUE => {}
-            Gate::True => self.cnf.add(guard.lits().iter().copied()),
+            Gate::True => self.cnf.add_clause(guard.lits().iter().copied()),
             Gate::AtLeast { .. } if self.flatten && guard.length == 0 || self.can_inline(circuit, signal) => {
                 self.write_gate(circuit, guard, signal)
             }
             Gate::Variable { .. } | Gate::AtLeast { .. } => {
                 let lit = self.ask(signal);
                 if !guard.lits().contains(&!lit) {
-                    self.cnf.add(guard.lits().iter().copied().chain([lit]));
+                    self.cnf.add_clause(guard.lits().iter().copied().chain([lit]));
                 }
             }
         }
@@ -186,6 +201,9 @@ impl Clauses {
         self.written.grow_and_insert(signal.index());
         match demand(circuit, signal) {
             Some((1, _)) => self.write_disjunction(circuit, guard, signal),
+            Some((need, of)) if need == of && S::COMPACT && guard.length == 1 => {
+                self.write_implied(circuit, guard, signal)
+            }
             Some((need, of)) if need == of => self.pending.extend(operands(circuit, signal).rev().map(|s| (guard, s))),
             Some((need, of)) if subset_count(of, need - 1) <= MAX_SUBSETS => {
                 let lits: Vec<Lit> = operands(circuit, signal).map(|operand| self.ask(operand)).collect();
@@ -196,11 +214,28 @@ impl Clauses {
                 // The outputs of a counter get variables, so that other bounds on it meet them.
                 for output in circuit.count_to(need, &inputs, false) {
                     let lit = self.ask(output);
-                    self.cnf.add(guard.lits().iter().copied().chain([lit]));
+                    self.cnf.add_clause(guard.lits().iter().copied().chain([lit]));
                 }
             }
             None => {}
         }
+    }
+
+    /// The variables of a conjunction become one constraint in place of a binary clause each.
+    fn write_implied(&mut self, circuit: &Circuit, guard: Guard, signal: Signal) {
+        let mut lits = std::mem::take(&mut self.clause);
+        lits.clear();
+        for operand in operands(circuit, signal) {
+            match circuit.gate(operand.gate()) {
+                Gate::Variable { .. } => lits.push(self.ask(operand)),
+                Gate::True | Gate::AtLeast { .. } => self.pending.push((guard, operand)),
+            }
+        }
+        lits.retain(|&lit| guard.lits() != [!lit]);
+        if !lits.is_empty() {
+            self.cnf.add_threshold(guard.lits(), &lits, lits.len());
+        }
+        self.clause = lits;
     }
 
     fn write_disjunction(&mut self, circuit: &Circuit, guard: Guard, signal: Signal) {
@@ -226,15 +261,8 @@ impl Clauses {
         clause.extend(disjuncts.iter().map(|&disjunct| self.ask(disjunct)));
         match conjunction {
             Some(conjunction) => self.pending.push((Guard::new(&clause), conjunction)),
-            None => self.cnf.add(clause.iter().copied()),
+            None => self.cnf.add_clause(clause.iter().copied()),
         }
         (self.clause, self.disjuncts) = (clause, disjuncts);
     }
-}
-
-/// The binomial coefficient, or any number above [`MAX_SUBSETS`] if it is above that.
-fn subset_count(of: usize, size: usize) -> usize {
-    let step =
-        |count: usize, taken: usize| if count > MAX_SUBSETS { count } else { count * (of - taken) / (taken + 1) };
-    (0..size.min(of - size)).fold(1, step)
 }

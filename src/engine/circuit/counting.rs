@@ -1,4 +1,7 @@
 //! A wide threshold as a circuit of narrow gates. Its size is linear in the number of inputs.
+//!
+//! Small bounds use a totaliser, or totalizer (Bailleux and Boufkhad, *Efficient CNF Encoding of Boolean
+//! Cardinality Constraints*, 2003). Large ones use binary adders.
 
 use super::{Circuit, Number, Signal};
 

@@ -1,6 +1,6 @@
 //! Boolean circuits of threshold gates, and their clauses. Nothing here knows of shapes.
 //!
-//! Equal gates are one gate, and a gate's inputs are older than it. Cycles pass only through the
+//! Equal gates are one gate (structural hashing), and a gate's inputs are older than it. Cycles pass only through the
 //! conditions of variables.
 
 mod arithmetic;

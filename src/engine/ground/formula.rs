@@ -10,6 +10,7 @@ use crate::engine::circuit::{Circuit, Clauses, Gate, GateId, Signal};
 use crate::engine::fixpoint::{Bounds, Choices, Loops, MatcherId, Node, Program};
 use crate::engine::matcher::{Derivation, OpenBag};
 use crate::graph::components::Condensation;
+use crate::sat::Sink;
 use crate::schema::Pair;
 use crate::support::control::Cancel;
 use crate::support::error::{Error, Result};
@@ -224,7 +225,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
 impl Formula<'_> {
     /// The clauses that every query needs: the definitions that could leave no correct assignment,
     /// or with `exact` all of them, and what lazy matches read.
-    pub(crate) fn foundation(&mut self, mut clauses: Clauses, exact: bool) -> Clauses {
+    pub(crate) fn foundation<S: Sink>(&mut self, mut clauses: Clauses<S>, exact: bool) -> Clauses<S> {
         // Whether an assignment is stable can be told only from all its values.
         let exact = exact || self.loops.is_some();
         let atoms = self.atoms.iter().filter(|atom| exact || !atom.monotone).map(|atom| atom.variable);
@@ -238,7 +239,7 @@ impl Formula<'_> {
 
     /// What a model of the clauses says about the atoms. Where a definition has one direction only,
     /// the model is short of a fixpoint, and the extreme fixpoint on that side does at least as well.
-    pub(crate) fn choices(&self, clauses: &Clauses, model: &[bool]) -> Choices {
+    pub(crate) fn choices(&self, clauses: &Clauses<impl Sink>, model: &[bool]) -> Choices {
         let mut choices = Choices::default();
         for atom in &self.atoms {
             let signed = |value: bool| Signal::from(atom.gate).negated_if(!value);

@@ -1,7 +1,7 @@
 //! The undecided pairs as a shared circuit.
 
+mod colour_refinement;
 mod formula;
-mod kinship;
 mod lazy;
 mod loop_formulas;
 mod parts;

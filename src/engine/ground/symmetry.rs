@@ -1,4 +1,4 @@
-//! Names that can be swapped without changing the question.
+//! Symmetry detection: names that can be swapped without changing the question.
 //!
 //! Swapping two names swaps their variables node by node. That is a symmetry if it takes every
 //! gate to a gate, every definition to the matching definition, and the asserted signals to
@@ -6,7 +6,7 @@
 //! the schema's language have left no trace. Candidates are only guesses, so the test alone must be right.
 
 use super::Formula;
-use super::kinship::{Column, Kinship};
+use super::colour_refinement::{ColourRefinement, Column};
 use crate::engine::circuit::{Gate, GateId, Signal};
 use crate::schema::NameId;
 use fixedbitset::FixedBitSet;
@@ -36,14 +36,14 @@ impl Formula<'_> {
         if columns.len() < 2 {
             return Vec::new();
         }
-        let kinship = Kinship::new(&self.circuit, &columns, asserted);
-        for family in &kinship.families {
+        let refinement = ColourRefinement::new(&self.circuit, &columns, asserted);
+        for family in &refinement.families {
             finder.classify(family.iter().map(|&name| variables(&[name])).collect());
         }
         // Names that cannot be swapped alone may still be swapped together with others.
-        for family in &kinship.families {
+        for family in &refinement.families {
             if finder.work < MAX_WORK && family.iter().all(|&name| finder.is_unused(&variables(&[name]))) {
-                finder.classify(kinship.companies(family).iter().map(|names| variables(names)).collect());
+                finder.classify(refinement.companies(family).iter().map(|names| variables(names)).collect());
             }
         }
         finder.classes
@@ -78,8 +78,25 @@ impl Finder<'_, '_> {
         variables.iter().all(|variable| !self.used.contains(variable.gate().index()))
     }
 
+    /// One swap and one rotation generate all permutations, so two tests settle the usual case.
+    fn is_one_class(&mut self, candidates: &[Vec<Signal>]) -> bool {
+        let mut used = self.used.clone();
+        let columns: Vec<&[Signal]> = candidates.iter().map(Vec::as_slice).collect();
+        self.work += 2 * self.formula.circuit.size();
+        let is_class = columns.iter().all(|column| column.len() == columns[0].len() && claim(&mut used, column))
+            && self.is_symmetry(&columns[..2])
+            && self.is_symmetry(&columns);
+        if is_class {
+            self.used = used;
+        }
+        is_class
+    }
+
     /// Swaps of the first member with each other one generate all permutations of a class.
     fn classify(&mut self, mut candidates: Vec<Vec<Signal>>) {
+        if candidates.len() > 3 && self.work < MAX_WORK && self.is_one_class(&candidates) {
+            return self.classes.push(candidates);
+        }
         while candidates.len() > 1 && self.work < MAX_WORK {
             let (mut class, mut used) = (vec![candidates.remove(0)], self.used.clone());
             if !claim(&mut used, &class[0]) {
@@ -89,7 +106,7 @@ impl Finder<'_, '_> {
                 let mut more = used.clone();
                 self.work += self.formula.circuit.size();
                 let fits = self.work < MAX_WORK && candidate.len() == class[0].len() && claim(&mut more, &candidate);
-                if fits && self.is_symmetry(&class[0], &candidate) {
+                if fits && self.is_symmetry(&[&class[0], &candidate]) {
                     class.push(candidate);
                     used = more;
                 } else {
@@ -103,12 +120,13 @@ impl Finder<'_, '_> {
         }
     }
 
-    fn is_symmetry(&self, one: &[Signal], other: &[Signal]) -> bool {
+    /// Tests the map that takes each list of variables to the next, and the last to the first.
+    fn is_symmetry(&self, cycle: &[&[Signal]]) -> bool {
         let circuit = &self.formula.circuit;
         // `None` for a gate whose image is not in the circuit, which is no harm if nothing needs that gate.
         let mut images: Vec<Option<Signal>> =
             (0..circuit.gate_count()).map(|gate| Some(GateId::new(gate).into())).collect();
-        for (from, to) in one.iter().zip(other).chain(other.iter().zip(one)) {
+        for (from, to) in cycle.iter().zip(cycle.iter().cycle().skip(1)).flat_map(|(one, next)| one.iter().zip(*next)) {
             images[from.gate().index()] = Some(to.negated_if(from.is_negated()));
         }
         let image = |images: &[Option<Signal>], signal: Signal| {

@@ -4,7 +4,7 @@ use super::{Settings, Stats, Technique};
 use crate::engine::circuit::{Clauses, Signal};
 use crate::engine::fixpoint::Choices;
 use crate::engine::ground::{Formula, Grounder, Part};
-use crate::sat::{self, Answer, Lit, Request, Solver};
+use crate::sat::{self, Answer, Lit, Problem, Request, Sink, Solver};
 use crate::support::error::Result;
 use foldhash::HashSet;
 use std::time::Instant;
@@ -61,13 +61,22 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// The clauses that say that these signals hold.
     pub(crate) fn clauses(&mut self, asserted: &[Signal]) -> Clauses {
+        self.write(asserted, &[])
+    }
+
+    /// Each signal of `supported` also gets a literal.
+    fn write<S: Sink>(&mut self, asserted: &[Signal], supported: &[Signal]) -> Clauses<S> {
         let start = Instant::now();
-        let empty = Clauses::new(self.settings.uses(Technique::Merging), self.settings.uses(Technique::OneDirection));
-        let mut clauses = self.formula.foundation(empty, self.exact);
+        let empty = Clauses::empty(self.settings.uses(Technique::Merging), self.settings.uses(Technique::OneDirection));
+        let mut clauses = self.formula.foundation::<S>(empty, self.exact);
         asserted.iter().for_each(|&signal| clauses.assert(&mut self.formula.circuit, signal));
+        for &signal in supported {
+            clauses.support(&mut self.formula.circuit, signal);
+        }
+        let (variables, count) = clauses.cnf.counts();
         self.stats.phase("clauses", start);
-        self.stats.size("variables", clauses.cnf.variable_count());
-        self.stats.size("clauses", clauses.cnf.clause_count());
+        self.stats.size("variables", variables);
+        self.stats.size("clauses", count);
         clauses
     }
 
@@ -75,7 +84,7 @@ impl<'s, 'a> Search<'s, 'a> {
         Solver::new(&self.settings.backend, self.settings.seed, &self.settings.cancel)
     }
 
-    fn found(&self, clauses: &Clauses, model: &[bool]) -> Found {
+    fn found(&self, clauses: &Clauses<impl Sink>, model: &[bool]) -> Found {
         let values = self.formula.circuit.evaluate(|variable| clauses.reads(model, variable));
         Found { choices: self.formula.choices(clauses, model), values }
     }
@@ -100,25 +109,19 @@ impl<'s, 'a> Search<'s, 'a> {
     pub(crate) fn decide(&mut self, all: &[Signal], any_of: Option<&[Signal]>) -> Result<Option<Found>> {
         let asserted: Vec<Signal> =
             all.iter().copied().chain(any_of.map(|any| self.formula.circuit.or(any.iter().copied()))).collect();
-        let mut clauses = self.clauses(&asserted);
-        for &option in any_of.unwrap_or_default() {
-            clauses.support(&mut self.formula.circuit, option);
+        if self.formula.needs_refinement() {
+            let (mut clauses, mut solver) = (self.write(&asserted, any_of.unwrap_or_default()), self.solver()?);
+            let model = self.solve(&mut clauses, &mut solver, &Request::default())?.into_model();
+            return Ok(model.map(|model| self.found(&clauses, &model)));
         }
-        let model = if !self.formula.needs_refinement() {
-            let start = Instant::now();
-            let symmetries = || self.symmetries(&clauses, &asserted);
-            let model = sat::decide(&clauses.cnf, &symmetries, &self.settings.strategy())?;
-            self.stats.phase("search", start);
-            self.stats.size("solver calls", 1);
-            model
-        } else {
-            let mut solver = self.solver()?;
-            self.solve(&mut clauses, &mut solver, &Request::default())?.into_model()
-        };
+        let (clauses, start) = (self.write(&asserted, any_of.unwrap_or_default()), Instant::now());
+        let model = sat::decide(&clauses.cnf, &|| self.symmetries(&clauses, &asserted), &self.settings.strategy())?;
+        self.stats.phase("search", start);
+        self.stats.size("solver calls", 1);
         Ok(model.map(|model| self.found(&clauses, &model)))
     }
 
-    fn symmetries(&self, clauses: &Clauses, asserted: &[Signal]) -> Vec<sat::Matrix> {
+    fn symmetries(&self, clauses: &Clauses<Problem>, asserted: &[Signal]) -> Vec<sat::Matrix> {
         let classes = self.formula.interchangeable(asserted).into_iter().map(|columns| {
             let row =
                 |row: usize| columns.iter().map(|column| clauses.literal(column[row])).collect::<Option<Vec<Lit>>>();

@@ -3,29 +3,33 @@
 //! Taking a second option can only hurt, so a problem with a model has one that takes exactly one
 //! option of each choice. That view shows which choices can always be made last.
 
-use super::problem::{Lists, Problem, code};
+use super::conflicts::Conflicts;
+use super::lists::Lists;
+use crate::sat::problem::{Problem, code};
 use crate::sat::{Lit, holds};
+use std::borrow::Cow;
+use std::cell::OnceCell;
 
 pub(super) struct Choices<'p> {
     problem: &'p Problem,
-    /// The place of each choice among the constraints.
+    /// The place of each choice among the constraints, in rising order.
     clauses: Vec<usize>,
     /// By variable: the choice in which it is an option.
     owners: Vec<Option<u32>>,
-    /// By literal: the literals that binary clauses derive from it.
-    implied: Lists<Lit>,
     /// By literal: whether it tightens anything but binary clauses and choices.
     entangled: Vec<bool>,
+    /// By the variable of an option: the literals that binary clauses derive from it.
+    implied: OnceCell<Lists<Lit>>,
 }
 
 impl<'p> Choices<'p> {
     pub(super) fn new(problem: &'p Problem) -> Self {
         let mut occurrences = vec![0_u8; 2 * problem.variables];
-        for lit in problem.constraints().flat_map(|constraint| constraint.all()) {
-            occurrences[code(lit)] = occurrences[code(lit)].saturating_add(1);
+        for constraint in problem.constraints() {
+            constraint.all().for_each(|lit| occurrences[code(lit)] = occurrences[code(lit)].saturating_add(1));
         }
         let (mut clauses, mut owners) = (Vec::new(), vec![None; problem.variables]);
-        let (mut implied, mut entangled) = (Vec::new(), vec![false; 2 * problem.variables]);
+        let mut entangled = vec![false; 2 * problem.variables];
         for (at, constraint) in problem.constraints().enumerate() {
             let is_option = |lit: &Lit| occurrences[code(*lit)] == 1 && owners[lit.vidx()].is_none();
             match constraint.clause() {
@@ -34,11 +38,11 @@ impl<'p> Choices<'p> {
                     options.iter().for_each(|option| owners[option.vidx()] = Some(clauses.len() as u32));
                     clauses.push(at);
                 }
-                Some(&[a, b]) => implied.extend([(code(!a), b), (code(!b), a)]),
+                _ if constraint.binaries().is_some() => {}
                 _ => constraint.all().for_each(|lit| entangled[code(!lit)] = true),
             }
         }
-        Self { problem, clauses, owners, implied: Lists::new(2 * problem.variables, &implied), entangled }
+        Self { problem, clauses, owners, entangled, implied: OnceCell::new() }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -49,11 +53,25 @@ impl<'p> Choices<'p> {
         self.problem.constraint(self.clauses[choice]).lits
     }
 
-    fn implied(&self, option: Lit) -> &[Lit] {
-        self.implied.of(code(option))
+    /// The binary clauses that are not choices, as [`Constraint::binaries`](crate::sat::problem::Constraint::binaries) has them.
+    pub(super) fn binaries(&self) -> impl Iterator<Item = (Lit, &'p [Lit])> + Clone {
+        self.problem.constraints().enumerate().filter_map(|(at, constraint)| {
+            let is_choice = |first: Lit| self.owner(first).is_some_and(|choice| self.clauses[choice] == at);
+            constraint.binaries().filter(|&(first, _)| !is_choice(first))
+        })
     }
 
-    fn owner(&self, lit: Lit) -> Option<usize> {
+    fn implied(&self, option: Lit) -> &[Lit] {
+        let index = || {
+            let clauses = self.binaries().flat_map(|(a, others)| others.iter().flat_map(move |&b| [(a, b), (b, a)]));
+            let of_options = clauses.filter(|&(lit, _)| self.owner(lit).is_some());
+            Lists::new(self.problem.variables, of_options.map(|(lit, implied)| (lit.vidx(), implied)))
+        };
+        self.implied.get_or_init(index).of(option.vidx())
+    }
+
+    #[inline]
+    pub(super) fn owner(&self, lit: Lit) -> Option<usize> {
         self.owners[lit.vidx()].map(|choice| choice as usize)
     }
 
@@ -62,12 +80,20 @@ impl<'p> Choices<'p> {
         self.owners.iter().all(Option::is_some) && !self.entangled.contains(&true)
     }
 
-    /// If [`Self::are_everything`]: each option with each option of another choice that it rules out.
-    pub(super) fn conflicts(&self) -> impl Iterator<Item = (Lit, Lit)> {
-        (0..self.len()).flat_map(|choice| self.options(choice)).flat_map(move |&option| {
-            let elsewhere = self.implied(option).iter().filter(move |&&lit| self.owner(lit) != self.owner(option));
-            elsewhere.map(move |&lit| (option, !lit))
-        })
+    /// The problem as options and their rivals, if [`Self::are_everything`].
+    pub(super) fn conflicts(&self) -> Option<Conflicts> {
+        if !self.are_everything() {
+            return None;
+        }
+        let choices = || (0..self.len()).map(|choice| self.options(choice));
+        let mut places = vec![0; self.problem.variables];
+        choices().flatten().zip(0..).for_each(|(option, place)| places[option.vidx()] = place);
+        let mut rivals = Lists::default();
+        for &option in choices().flatten() {
+            let elsewhere = self.implied(option).iter().filter(|&&lit| self.owner(lit) != self.owner(option));
+            rivals.push(elsewhere.map(|lit| places[lit.vidx()]));
+        }
+        Some(Conflicts::new(choices().map(|options| options.iter().copied()), rivals))
     }
 
     /// For each rival, the most options of `choice` that it can rule out. A literal that is no option is its own rival.
@@ -92,13 +118,16 @@ impl<'p> Choices<'p> {
         let (mut load, mut burdens, mut scratch) = (vec![0; self.len()], Vec::new(), Vec::new());
         for (choice, load) in load.iter_mut().enumerate() {
             let pinned = self.options(choice).iter().any(|&option| self.entangled[code(option)]);
-            *load = if pinned { self.options(choice).len() } else { 0 };
+            if pinned {
+                *load = self.options(choice).len();
+                continue;
+            }
             self.pressures(choice, &mut scratch, |rival, pressure| {
                 *load += pressure;
                 burdens.extend(rival.map(|rival| (rival, (choice as u32, pressure as u32))));
             });
         }
-        let burdens = Lists::new(self.len(), &burdens);
+        let burdens = Lists::new(self.len(), burdens.iter().copied());
         let mut stripped: Vec<usize> =
             (0..self.len()).filter(|&choice| load[choice] < self.options(choice).len()).collect();
         let mut next = 0;
@@ -114,15 +143,27 @@ impl<'p> Choices<'p> {
         stripped
     }
 
-    /// The constraints that mention no option of these choices.
-    pub(super) fn without(&self, stripped: &[usize]) -> Problem {
+    /// The clauses that mention no option of these choices.
+    pub(super) fn without(&self, stripped: &[usize]) -> Cow<'p, Problem> {
+        if stripped.is_empty() {
+            return Cow::Borrowed(self.problem);
+        }
         let mut gone = vec![false; self.problem.variables];
         stripped.iter().flat_map(|&choice| self.options(choice)).for_each(|option| gone[option.vidx()] = true);
         let mut rest = Problem::new(self.problem.variables);
-        for constraint in self.problem.constraints().filter(|it| !it.all().any(|lit| gone[lit.vidx()])) {
-            rest.add(constraint.guards.iter().copied(), constraint.lits.iter().copied(), constraint.need);
+        let (stays, mut kept) = (|lit: &Lit| !gone[lit.vidx()], Vec::new());
+        for it in self.problem.constraints() {
+            if it.all().all(|lit| stays(&lit)) {
+                rest.add(it.guards.iter().copied(), it.lits.iter().copied(), it.need);
+            } else if let Some((first, others)) = it.binaries().filter(|(first, _)| stays(first)) {
+                kept.clear();
+                kept.extend(others.iter().copied().filter(stays));
+                if !kept.is_empty() {
+                    rest.add([first], kept.iter().copied(), kept.len() as u32);
+                }
+            }
         }
-        rest
+        Cow::Owned(rest)
     }
 
     /// Extends a model of [`Self::without`] to the whole problem.

@@ -1,9 +1,9 @@
 //! A problem as smaller problems that share no variable.
 
-use super::Matrix;
-use super::problem::Problem;
+use super::symmetry::Matrix;
 use crate::graph::components::Partition;
 use crate::sat::Lit;
+use crate::sat::Problem;
 use foldhash::HashMap;
 use std::collections::BTreeMap;
 
@@ -53,21 +53,6 @@ pub(super) fn split(problem: &Problem, small: usize) -> Vec<Component> {
     components
 }
 
-impl Component {
-    /// The rows that lie wholly in this component, by matrix.
-    pub(super) fn matrices(&self, rows: &Rows) -> Vec<Matrix> {
-        let local =
-            |lit: &Lit| self.variables.binary_search(&lit.vidx32()).ok().map(|at| Lit::new(at as u32, lit.is_neg()));
-        let mut matrices: BTreeMap<usize, Matrix> = BTreeMap::new();
-        for (matrix, row) in self.variables.iter().filter_map(|variable| rows.0.get(variable)) {
-            if let Some(row) = row.iter().map(local).collect() {
-                matrices.entry(*matrix).or_default().push(row);
-            }
-        }
-        matrices.into_values().collect()
-    }
-}
-
 /// The rows of some matrices by their first variables, each with the place of its matrix.
 #[derive(Default)]
 pub(super) struct Rows(HashMap<u32, (usize, Vec<Lit>)>);
@@ -77,5 +62,17 @@ impl Rows {
         let rows =
             matrices.into_iter().enumerate().flat_map(|(at, matrix)| matrix.into_iter().map(move |row| (at, row)));
         Self(rows.map(|(at, row)| (row[0].vidx32(), (at, row))).collect())
+    }
+
+    /// The rows that lie wholly in the component with these variables, by matrix.
+    pub(super) fn within(&self, variables: &[u32]) -> Vec<Matrix> {
+        let local = |lit: &Lit| variables.binary_search(&lit.vidx32()).ok().map(|at| Lit::new(at as u32, lit.is_neg()));
+        let mut matrices: BTreeMap<usize, Matrix> = BTreeMap::new();
+        for (matrix, row) in variables.iter().filter_map(|variable| self.0.get(variable)) {
+            if let Some(row) = row.iter().map(local).collect() {
+                matrices.entry(*matrix).or_default().push(row);
+            }
+        }
+        matrices.into_values().collect()
     }
 }

@@ -2,8 +2,8 @@
 //! counts of the components that are left, and remember each component's count.
 
 use super::components;
-use super::problem::Problem;
 use super::propagator::Propagator;
+use crate::sat::Problem;
 use crate::sat::{Cnf, Lit};
 use crate::support::control::Cancel;
 use crate::support::error::Result;

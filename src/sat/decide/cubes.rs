@@ -1,12 +1,12 @@
-//! Splits a formula into independent parts.
+//! Splits a formula into independent parts, for cube and conquer (Heule et al., *Cube and Conquer*, 2011).
 //!
 //! The cubes are the leaves of a binary decision tree, so every valuation satisfies exactly one of
 //! them: the formula is satisfiable exactly when some part is, and the parts share no model. The
 //! choice of leaf and variable affects only how evenly the work divides.
 
-use super::lookahead::best_split;
-use super::problem::Problem;
+use super::look_ahead::best_split;
 use super::propagator::Propagator;
+use crate::sat::Problem;
 use crate::sat::{Cnf, Lit, Var};
 use crate::support::control::Cancel;
 use crate::support::error::Result;

@@ -1,87 +1,116 @@
 //! One satisfiability question, with every technique that keeps the answer.
 //!
-//! The formula is propagated, stripped of choices that can be made last, and split into
-//! components. Each of those goes to a portfolio of searches. Whatever model comes back is checked
-//! against the formula as it was given.
+//! The problem is propagated, stripped of choices that can be made last, and split into
+//! components. Each of those goes to a portfolio of searches, unless it is a colouring that its
+//! graph settles. Whatever model comes back is checked against the problem as it was given.
 
 mod choices;
+mod colouring;
 mod components;
+mod conflicts;
 mod count;
 pub(crate) mod cubes;
-mod lookahead;
-mod narrowing;
+mod lists;
+mod look_ahead;
 mod portfolio;
-mod problem;
+mod probsat;
+mod progress;
 mod propagator;
+mod schedule;
+mod searches;
+mod strategy;
 mod symmetry;
 mod tabu;
+mod task;
 #[cfg(test)]
 mod tests;
-mod tree;
-mod walk;
 
 pub(crate) use count::count;
+pub(crate) use strategy::Strategy;
+pub(crate) use symmetry::Matrix;
 
-use super::solver::check_model;
-use super::{Backend, Cnf, Lit, Request};
-use crate::support::control::Cancel;
+use super::Problem;
+use super::cnf::require_small;
+use super::solver::wrong_model;
 use crate::support::error::Result;
 use choices::Choices;
 use components::Rows;
-use problem::Problem;
 use propagator::Propagator;
+use std::borrow::Cow;
 use std::cell::LazyCell;
+use std::sync::Arc;
+use task::{Decision, Task};
 
 /// Components with fewer literals than this are solved together.
 const SMALL_COMPONENT: usize = 400;
 
-/// Rows of literals. Permuting the columns takes models to models, once helper variables follow suit.
-pub(crate) type Matrix = Vec<Vec<Lit>>;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Strategy<'a> {
-    pub(crate) backend: &'a Backend,
-    pub(crate) seed: u64,
-    pub(crate) cancel: &'a Cancel,
-    pub(crate) threads: usize,
-    pub(crate) symmetry: bool,
-    pub(crate) stripping: bool,
-    pub(crate) components: bool,
-    pub(crate) local_search: bool,
-    pub(crate) look_ahead: bool,
-}
-
 /// A model, if there is one. `symmetries` is called only if a search needs them.
 pub(crate) fn decide(
-    cnf: &Cnf,
+    problem: &Problem,
     symmetries: &dyn Fn() -> Vec<Matrix>,
     strategy: &Strategy<'_>,
 ) -> Result<Option<Vec<bool>>> {
-    cnf.require_small()?;
-    let mut model = vec![false; cnf.variable_count()];
-    let Some(residue) = simplify(Problem::from_cnf(cnf), &mut model) else { return Ok(None) };
+    require_small(problem.variables, problem.size())?;
+    strategy.cancel.check()?;
+    let colouring = (strategy.symmetry && !has_units(problem)).then(|| colouring::recognise(&Choices::new(problem)));
+    let model = match colouring.flatten() {
+        Some(colouring) => colouring::solve(&colouring, strategy)?,
+        None => solve_in_parts(problem, symmetries, strategy)?,
+    };
+    match model {
+        Some(model) if !problem.is_satisfied_by(&model) => Err(wrong_model()),
+        model => Ok(model),
+    }
+}
+
+fn solve_in_parts(
+    problem: &Problem,
+    symmetries: &dyn Fn() -> Vec<Matrix>,
+    strategy: &Strategy<'_>,
+) -> Result<Decision> {
+    let mut model = vec![false; problem.variables];
+    let Some(residue) = propagate(problem, &mut model) else { return Ok(None) };
+    let small = if strategy.components { SMALL_COMPONENT } else { usize::MAX };
     let choices = Choices::new(&residue);
     let stripped = if strategy.stripping { choices.strip() } else { Vec::new() };
+    let parts = components::split(&choices.without(&stripped), small);
     let rows = LazyCell::new(|| if strategy.symmetry { Rows::new(symmetries()) } else { Rows::default() });
-    let small = if strategy.components { SMALL_COMPONENT } else { usize::MAX };
-    for component in components::split(&choices.without(&stripped), small) {
-        let matrices = || component.matrices(&rows);
-        let Some(values) = portfolio::solve(&component.problem, &matrices, strategy)? else { return Ok(None) };
-        component.variables.iter().zip(values).for_each(|(&variable, value)| model[variable as usize] = value);
+    for components::Component { problem, variables } in parts {
+        let Some(values) = solve_part(problem, &|| rows.within(&variables), strategy)? else { return Ok(None) };
+        variables.iter().zip(values).for_each(|(&variable, value)| model[variable as usize] = value);
     }
     choices.complete(&stripped, &mut model);
-    check_model(cnf, &Request::default(), &model)?;
     Ok(Some(model))
 }
 
+fn solve_part(problem: Problem, symmetries: &dyn Fn() -> Vec<Matrix>, strategy: &Strategy<'_>) -> Result<Decision> {
+    if let Some(decision) = portfolio::first_attempt(&problem, strategy)? {
+        return Ok(decision);
+    }
+    let choices = Choices::new(&problem);
+    if let Some(colouring) = strategy.symmetry.then(|| colouring::recognise(&choices)).flatten() {
+        return colouring::solve(&colouring, strategy);
+    }
+    let conflicts = choices.conflicts().map(Arc::new);
+    let (problem, unbroken) = match &symmetries()[..] {
+        [] => (problem, None),
+        matrices => (symmetry::break_symmetries(&problem, matrices, strategy.cancel), Some(problem)),
+    };
+    portfolio::solve(Task { problem, unbroken, conflicts, clique: None }, strategy)
+}
+
+fn has_units(problem: &Problem) -> bool {
+    problem.constraints().any(|it| it.guards.len() + it.lits.len() <= it.need as usize)
+}
+
 /// Writes what unit propagation fixes into the model, and returns the rest unless it meets a conflict.
-fn simplify(problem: Problem, model: &mut [bool]) -> Option<Problem> {
-    if problem.constraints().all(|it| it.guards.len() + it.lits.len() > it.need as usize) {
-        return Some(problem);
+fn propagate<'p>(problem: &'p Problem, model: &mut [bool]) -> Option<Cow<'p, Problem>> {
+    if !has_units(problem) {
+        return Some(Cow::Borrowed(problem));
     }
     let mut propagator = Propagator::default();
-    propagator.load(&problem).then(|| {
+    propagator.load(problem).then(|| {
         propagator.trail.iter().for_each(|lit| model[lit.vidx()] = lit.is_pos());
-        propagator.residue(&problem)
+        Cow::Owned(propagator.residue(problem))
     })
 }

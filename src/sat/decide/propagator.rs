@@ -1,7 +1,8 @@
 //! Unit propagation over a problem, which can be undone, and which measures how much it tightens.
 
-use super::problem::{Lists, Problem, code};
+use super::lists::Lists;
 use crate::sat::Lit;
+use crate::sat::problem::{Problem, code};
 
 /// By how much a constraint counts less for each further literal that it can lose.
 const SLACK_DISCOUNT: f32 = 0.4;
@@ -32,8 +33,6 @@ struct Place {
     is_guard: bool,
 }
 
-type Keyed<T> = Vec<(usize, T)>;
-
 /// The lists are by the literal whose truth tightens their entries.
 #[derive(Debug, Default)]
 pub(super) struct Propagator {
@@ -52,40 +51,54 @@ pub(super) struct Propagator {
     pub(super) tightening: f32,
     /// Grows with the entries visited.
     pub(super) work: u64,
-    scratch: (Keyed<Lit>, Keyed<[Lit; 2]>, Keyed<Place>),
 }
 
 impl Propagator {
     /// Starts afresh on a problem and draws its immediate consequences. Says whether they agree.
     pub(super) fn load(&mut self, problem: &Problem) -> bool {
-        let (binary, ternary, long) = &mut self.scratch;
-        binary.clear();
-        ternary.clear();
-        long.clear();
-        self.rooms.resize(problem.len(), Room::default());
+        let codes = 2 * problem.variables;
+        let Self { binary, ternary, long, rooms, .. } = self;
+        binary.clear(codes);
+        ternary.clear(codes);
+        long.clear(codes);
+        for constraint in problem.constraints() {
+            match (constraint.binaries(), constraint.clause()) {
+                (Some((a, others)), _) => others.iter().flat_map(|&b| [a, b]).for_each(|it| binary.announce(code(!it))),
+                (_, Some(lits @ [_, _, _])) => lits.iter().for_each(|&lit| ternary.announce(code(!lit))),
+                _ => constraint.all().for_each(|lit| long.announce(code(!lit))),
+            }
+        }
+        binary.make_room(Lit::positive(0));
+        ternary.make_room([Lit::positive(0); 2]);
+        long.make_room(Place { constraint: 0, is_guard: false });
+        rooms.resize(problem.len(), Room::default());
         let mut tight = Vec::new();
         for (at, constraint) in problem.constraints().enumerate() {
-            match constraint.clause() {
-                Some(&[a, b]) => binary.extend([(code(!a), b), (code(!b), a)]),
-                Some(&[a, b, c]) => ternary.extend([(code(!a), [b, c]), (code(!b), [a, c]), (code(!c), [a, b])]),
+            match (constraint.binaries(), constraint.clause()) {
+                (Some((a, others)), _) => {
+                    for &b in others {
+                        binary.insert(code(!a), b);
+                        binary.insert(code(!b), a);
+                    }
+                }
+                (_, Some(&[a, b, c])) => {
+                    ternary.insert(code(!a), [b, c]);
+                    ternary.insert(code(!b), [a, c]);
+                    ternary.insert(code(!c), [a, b]);
+                }
                 _ => {
-                    let place = |is_guard| move |&lit: &Lit| (code(!lit), Place { constraint: at as u32, is_guard });
-                    long.extend(
-                        constraint.guards.iter().map(place(true)).chain(constraint.lits.iter().map(place(false))),
-                    );
+                    for (lits, is_guard) in [(constraint.guards, true), (constraint.lits, false)] {
+                        lits.iter().for_each(|&lit| long.insert(code(!lit), Place { constraint: at as u32, is_guard }));
+                    }
                     let room = Room {
                         lits: constraint.lits.len() as i32 - constraint.need as i32,
                         guards: constraint.guards.len() as i32,
                     };
-                    self.rooms[at] = room;
+                    rooms[at] = room;
                     tight.extend((room.lits + room.guards <= 0).then_some(at));
                 }
             }
         }
-        let codes = 2 * problem.variables;
-        self.binary.refill(codes, binary);
-        self.ternary.refill(codes, ternary);
-        self.long.refill(codes, long);
         self.values.clear();
         self.values.resize(codes, 0);
         self.weights.resize(codes, 1.0);

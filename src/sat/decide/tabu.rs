@@ -1,11 +1,9 @@
-//! Local search for problems that are all choices: take one option of each, and mend conflicts.
+//! Tabu search on choices, after TabuCol (Hertz and de Werra, *Using tabu search techniques for graph coloring*, 1987).
 //!
-//! Each step makes the best change among the choices in conflict. An option that was just given up
+//! It takes one option of each choice, and mends conflicts. Each step makes the best change among the choices in conflict. An option that was just given up
 //! is taboo for a while, unless taking it beats the best state so far.
 
-use super::choices::Choices;
-use super::problem::Lists;
-use crate::sat::Lit;
+use super::conflicts::Conflicts;
 use crate::support::rng::Rng;
 
 /// The most steps for which an option stays taboo, beyond a share of the conflicts. Short suits
@@ -13,14 +11,12 @@ use crate::support::rng::Rng;
 const TENURES: [usize; 4] = [10, 10, 10, 100];
 const STEPS_PER_TENURE: u64 = 200_000;
 
-/// Options go by their variables.
-pub(super) struct Tabu {
-    options: Lists<Lit>,
-    rivals: Lists<u32>,
-    owners: Vec<u32>,
-    taken: Vec<Lit>,
+pub(super) struct Tabu<'c> {
+    conflicts: &'c Conflicts,
+    /// By choice.
+    taken: Vec<u32>,
     /// For each option, how many taken options conflict with it.
-    conflicts: Vec<i32>,
+    clashes: Vec<i32>,
     taboo_until: Vec<u64>,
     /// Holds every choice whose option is in conflict, and perhaps some that no longer are.
     troubled: Vec<u32>,
@@ -28,49 +24,54 @@ pub(super) struct Tabu {
     total: i64,
     best: i64,
     step: u64,
+    /// The changes that are equally good in this step.
+    ties: Vec<u32>,
     rng: Rng,
 }
 
-impl Tabu {
-    pub(super) fn new(choices: &Choices<'_>, variables: usize, seed: u64) -> Self {
-        let all = || {
-            (0..choices.len()).flat_map(|choice| choices.options(choice).iter().map(move |&option| (choice, option)))
-        };
-        let rivals = choices.conflicts().map(|(option, rival)| (option.vidx(), rival.vidx32()));
-        let mut owners = vec![0; variables];
-        all().for_each(|(choice, option)| owners[option.vidx()] = choice as u32);
+impl<'c> Tabu<'c> {
+    pub(super) fn new(conflicts: &'c Conflicts, seed: u64) -> Self {
+        let (choices, options) = (conflicts.choice_count(), conflicts.owners.len());
         let mut tabu = Self {
-            options: Lists::new(choices.len(), &all().collect::<Vec<_>>()),
-            rivals: Lists::new(variables, &rivals.collect::<Vec<_>>()),
-            owners,
-            taken: Vec::new(),
-            conflicts: vec![0; variables],
-            taboo_until: vec![0; variables],
-            troubled: (0..choices.len() as u32).collect(),
-            listed: vec![true; choices.len()],
+            conflicts,
+            taken: vec![u32::MAX; choices],
+            clashes: vec![0; options],
+            taboo_until: vec![0; options],
+            troubled: (0..choices as u32).collect(),
+            listed: vec![true; choices],
             total: 0,
             best: i64::MAX,
             step: 0,
+            ties: Vec::new(),
             rng: Rng::new(seed),
         };
-        for choice in 0..choices.len() {
-            let calmest = choices.options(choice).iter().min_by_key(|option| tabu.conflicts[option.vidx()]);
-            tabu.taken.extend(calmest);
-            calmest.into_iter().for_each(|&option| tabu.count(option, 1));
+        for choice in 0..choices {
+            let calmest = conflicts.options(choice).min_by_key(|&option| tabu.clashes[option]);
+            calmest.into_iter().for_each(|option| tabu.take(option));
         }
         tabu
     }
 
-    fn count(&mut self, option: Lit, change: i32) {
-        self.total += i64::from(change * self.conflicts[option.vidx()]);
-        for &rival in self.rivals.of(option.vidx()) {
-            self.conflicts[rival as usize] += change;
-            let owner = self.owners[rival as usize] as usize;
-            if change > 0 && !self.listed[owner] && self.taken[owner].vidx32() == rival {
-                self.listed[owner] = true;
-                self.troubled.push(owner as u32);
+    fn take(&mut self, option: usize) {
+        let Conflicts { owners, rivals, .. } = self.conflicts;
+        self.taken[owners[option] as usize] = option as u32;
+        self.total += i64::from(self.clashes[option]);
+        rivals.of(option).iter().for_each(|&rival| self.clashes[rival as usize] += 1);
+        if self.clashes[option] > 0 {
+            for &rival in rivals.of(option) {
+                let owner = owners[rival as usize] as usize;
+                if self.taken[owner] == rival && !std::mem::replace(&mut self.listed[owner], true) {
+                    self.troubled.push(owner as u32);
+                }
             }
         }
+    }
+
+    fn give_up(&mut self, option: usize) {
+        self.total -= i64::from(self.clashes[option]);
+        self.conflicts.rivals.of(option).iter().for_each(|&rival| self.clashes[rival as usize] -= 1);
+        let spread = TENURES[(self.step / STEPS_PER_TENURE) as usize % TENURES.len()];
+        self.taboo_until[option] = self.step + (self.rng.below(spread) + self.troubled.len() * 3 / 5) as u64;
     }
 
     /// Does about so much work, and gives a model if it comes upon one.
@@ -78,51 +79,41 @@ impl Tabu {
         let mut done = 0;
         while self.total > 0 && done < work {
             self.step += 1;
-            let Self { troubled, listed, conflicts, taken, .. } = self;
+            let Self { troubled, listed, clashes, taken, .. } = self;
             troubled.retain(|&choice| {
-                listed[choice as usize] = conflicts[taken[choice as usize].vidx()] > 0;
+                listed[choice as usize] = clashes[taken[choice as usize] as usize] > 0;
                 listed[choice as usize]
             });
-            done += 8 + (self.troubled.len() * self.conflicts.len() / self.taken.len()) as u64;
-            let Some((choice, option)) = self.best_change() else { continue };
-            let old = std::mem::replace(&mut self.taken[choice], option);
-            self.count(old, -1);
-            self.count(option, 1);
+            done += 8 + (self.troubled.len() * self.clashes.len() / self.taken.len()) as u64;
+            let Some(option) = self.best_change() else { continue };
+            self.give_up(self.taken[self.conflicts.owners[option] as usize] as usize);
+            self.take(option);
             self.best = self.best.min(self.total);
-            let spread = TENURES[(self.step / STEPS_PER_TENURE) as usize % TENURES.len()];
-            self.taboo_until[old.vidx()] = self.step + (self.rng.below(spread) + self.troubled.len() * 3 / 5) as u64;
-            done += 2 * self.rivals.of(option.vidx()).len() as u64;
+            done += 2 * self.conflicts.rivals.of(option).len() as u64;
         }
-        (self.total == 0).then(|| self.model())
+        (self.total == 0).then(|| self.conflicts.model(self.taken.iter().map(|&option| option as usize)))
     }
 
-    fn best_change(&mut self) -> Option<(usize, Lit)> {
-        let (mut best, mut best_gain, mut ties) = (None, i32::MIN, 0);
+    fn best_change(&mut self) -> Option<usize> {
+        let mut best_gain = i32::MIN / 2;
+        self.ties.clear();
         for &choice in &self.troubled {
-            let taken = self.taken[choice as usize];
-            for &option in self.options.of(choice as usize) {
-                let gain = self.conflicts[taken.vidx()] - self.conflicts[option.vidx()];
+            let (taken, options) = (self.taken[choice as usize] as usize, self.conflicts.options(choice as usize));
+            let now = self.clashes[taken];
+            for (option, &clashes) in options.clone().zip(&self.clashes[options]) {
+                let gain = now - clashes;
                 if gain < best_gain || option == taken {
                     continue;
                 }
-                if self.taboo_until[option.vidx()] < self.step || self.total - i64::from(gain) < self.best {
-                    ties = if gain > best_gain { 1 } else { ties + 1 };
+                if self.taboo_until[option] < self.step || self.total - i64::from(gain) < self.best {
+                    if gain > best_gain {
+                        self.ties.clear();
+                    }
                     best_gain = gain;
-                    best = if self.rng.below(ties) == 0 { Some((choice as usize, option)) } else { best };
+                    self.ties.push(option as u32);
                 }
             }
         }
-        best
-    }
-
-    fn model(&self) -> Vec<bool> {
-        let mut model = vec![false; self.conflicts.len()];
-        for (choice, &taken) in self.taken.iter().enumerate() {
-            self.options
-                .of(choice)
-                .iter()
-                .for_each(|&option| model[option.vidx()] = (option == taken) == option.is_pos());
-        }
-        model
+        self.ties.get(self.rng.below(self.ties.len())).map(|&option| option as usize)
     }
 }

@@ -1,11 +1,11 @@
 //! Each technique against trying every valuation.
 
-use super::narrowing::Narrowed;
+use super::look_ahead::Tree;
+use super::probsat::ProbSat;
 use super::tabu::Tabu;
-use super::tree::Tree;
-use super::walk::Walk;
 use super::*;
-use crate::sat::Solver;
+use crate::sat::{Backend, Cnf, Lit, Request, Solver};
+use crate::support::control::Cancel;
 use crate::support::rng::Rng;
 
 fn model_count(cnf: &Cnf) -> usize {
@@ -45,7 +45,7 @@ fn random_colouring(rng: &mut Rng, nodes: usize, signs: bool) -> (Cnf, Matrix) {
     (cnf, rows.iter().map(|row| row.iter().map(|lit| lit.var().pos_lit()).collect()).collect())
 }
 
-fn is_satisfiable(cnf: &Cnf) -> bool {
+pub(super) fn is_satisfiable(cnf: &Cnf) -> bool {
     Solver::new(&Backend::Varisat, 0, &Cancel::new())
         .unwrap()
         .solve(cnf, &Request::default())
@@ -54,25 +54,31 @@ fn is_satisfiable(cnf: &Cnf) -> bool {
         .is_some()
 }
 
-fn tree_finds_model(problem: &Problem, narrowest: &Problem) -> bool {
-    let found = Tree::new(problem, narrowest).advance(u64::MAX, &Cancel::new()).unwrap();
-    found.inspect(|model| assert!(narrowest.to_cnf().is_satisfied_by(model), "{narrowest:?}")).is_some()
+fn finds_model(tree: Tree, problem: &Problem) -> bool {
+    let found = tree.advance(u64::MAX, &Cancel::new()).unwrap();
+    found.inspect(|model| assert!(problem.to_cnf().is_satisfied_by(model), "{problem:?}")).is_some()
 }
 
-fn decided(cnf: &Cnf, matrices: &[Matrix], seed: u64) -> bool {
+/// Each bit of the seed switches something off.
+pub(super) fn strategy(seed: u64, cancel: &Cancel) -> Strategy<'_> {
     let on = |bit: u64| seed >> bit & 1 == 0;
-    let strategy = Strategy {
-        backend: if on(0) { &Backend::Auto } else { &Backend::Varisat },
+    let named = if on(7) || !cfg!(feature = "cadical") { &Backend::Varisat } else { &Backend::Kissat };
+    Strategy {
+        backend: if on(0) { &Backend::Auto } else { named },
         seed,
-        cancel: &Cancel::new(),
+        cancel,
         threads: if on(1) { 1 } else { 2 },
         symmetry: on(2),
         stripping: on(3),
         components: on(4),
         local_search: on(5),
         look_ahead: on(6),
-    };
-    decide(cnf, &|| matrices.to_vec(), &strategy).unwrap().is_some()
+    }
+}
+
+fn decided(cnf: &Cnf, matrices: &[Matrix], seed: u64) -> bool {
+    let model = decide(&Problem::from_cnf(cnf), &|| matrices.to_vec(), &strategy(seed, &Cancel::new())).unwrap();
+    model.inspect(|model| assert!(cnf.is_satisfied_by(model), "{cnf:?}")).is_some()
 }
 
 #[test]
@@ -84,8 +90,8 @@ fn every_search_agrees_with_brute_force() {
         let expected = models > 0;
         assert_eq!(decided(&cnf, &[], seed), expected, "{cnf:?}");
         let problem = Problem::from_cnf(&cnf);
-        assert_eq!(tree_finds_model(&problem, &problem), expected, "{cnf:?}");
-        if let Some(model) = Walk::new(cnf.clone(), seed).advance(3000) {
+        assert_eq!(finds_model(Tree::on_clauses(&problem), &problem), expected, "{cnf:?}");
+        if let Some(model) = ProbSat::new(cnf.clone(), seed).advance(3000) {
             assert!(cnf.is_satisfied_by(&model), "{cnf:?}");
         }
     }
@@ -100,13 +106,12 @@ fn stripping_and_symmetry_breaking_keep_colourability() {
         let (cnf, matrix) = random_colouring(&mut rng, nodes, seed % 3 == 0);
         let (expected, problem, matrices) = (is_satisfiable(&cnf), Problem::from_cnf(&cnf), [matrix]);
         assert_eq!(decided(&cnf, &matrices, seed), expected, "{cnf:?}");
-        let broken = symmetry::break_symmetries(&problem, &matrices);
+        let broken = symmetry::break_symmetries(&problem, &matrices, &Cancel::new());
         assert_eq!(is_satisfiable(&broken.to_cnf()), expected, "{cnf:?}");
-        assert_eq!(tree_finds_model(&problem, &broken), expected, "{cnf:?}");
-        let choices = Choices::new(&problem);
-        if choices.are_everything() {
+        assert_eq!(finds_model(Tree::on_clauses(&broken), &broken), expected, "{cnf:?}");
+        if let Some(conflicts) = Choices::new(&problem).conflicts() {
             colourable += usize::from(expected);
-            let model = Tabu::new(&choices, problem.variables, seed).advance(20_000);
+            let model = Tabu::new(&conflicts, seed).advance(20_000);
             found_by_tabu += usize::from(model.is_some());
             assert!(model.is_none_or(|model| cnf.is_satisfied_by(&model)), "{cnf:?}");
         }
@@ -115,8 +120,8 @@ fn stripping_and_symmetry_breaking_keep_colourability() {
 }
 
 #[test]
-fn narrowing_agrees_with_clause_learning() {
-    let mut narrowed = [0, 0];
+fn look_ahead_on_choices_agrees_with_clause_learning() {
+    let mut searched = [0, 0];
     for seed in 0..600 {
         let (mut rng, mut cnf) = (Rng::new(seed), Cnf::default());
         let (mut options, widest) = (Vec::new(), 2 + rng.below(5));
@@ -127,21 +132,23 @@ fn narrowing_agrees_with_clause_learning() {
             options.extend(choice);
         }
         for _ in 0..rng.below(options.len() * widest) {
-            let [one, other] = [(); 2].map(|()| options[rng.below(options.len())]);
-            if one != other {
-                cnf.add([!one, !other]);
+            let [one, other, third] = [(); 3].map(|()| !options[rng.below(options.len())]);
+            if one != other && one != third {
+                if rng.chance(0.8) { cnf.add([one, other]) } else { cnf.add_threshold(&[one], &[other, third], 2) }
             }
         }
-        let problem = Problem::from_cnf(&cnf);
-        for _ in 0..rng.below(3) {
-            let option = options[rng.below(options.len())];
-            cnf.add([if rng.chance(0.9) { option } else { !option }]);
+        let (problem, expected) = (Problem::from_cnf(&cnf), is_satisfiable(&cnf));
+        assert_eq!(decided(&cnf, &[], seed), expected, "{cnf:?}");
+        if let Some(conflicts) = Choices::new(&problem).conflicts() {
+            assert_eq!(
+                finds_model(Tree::on_choices(&Arc::new(conflicts), None).unwrap(), &problem),
+                expected,
+                "{cnf:?}"
+            );
+            searched[usize::from(expected)] += 1;
         }
-        let (narrowest, expected) = (Problem::from_cnf(&cnf), is_satisfiable(&cnf));
-        assert_eq!(tree_finds_model(&problem, &narrowest), expected, "{cnf:?}");
-        narrowed[usize::from(expected)] += usize::from(Narrowed::new(&problem, &narrowest).is_some());
     }
-    assert!(narrowed.iter().all(|&count| count > 100), "{narrowed:?}");
+    assert!(searched.iter().all(|&count| count > 100), "{searched:?}");
 }
 
 #[test]
@@ -153,5 +160,21 @@ fn the_portfolio_decides_what_a_first_attempt_does_not() {
             cnf.add([(); 3].map(|()| Lit::new(rng.below(80) as u32, rng.chance(0.5))));
         }
         assert_eq!(decided(&cnf, &[], seed), is_satisfiable(&cnf), "seed {seed}");
+    }
+}
+
+#[cfg(feature = "cadical")]
+#[test]
+fn cancelling_stops_kissat_and_the_portfolio() {
+    // Kissat alone, then the portfolio on one thread and on two. None may see the clique.
+    for seed in [0b1000_0101, 0b100, 0b110] {
+        let (cancel, problem) = (Cancel::new(), Problem::from_cnf(&crate::sat::tests::pigeonhole(20)));
+        let timer = cancel.clone();
+        std::thread::spawn(move || {
+            std::thread::sleep(std::time::Duration::from_millis(200));
+            timer.cancel();
+        });
+        let error = decide(&problem, &Vec::new, &strategy(seed, &cancel)).unwrap_err();
+        assert_eq!(error.kind(), crate::support::error::ErrorKind::Cancelled);
     }
 }

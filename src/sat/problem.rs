@@ -1,6 +1,8 @@
-//! Clauses, with each threshold kept as one constraint in place of its many clauses.
+//! Clauses in compact form: a threshold, or all that one literal implies, is a single constraint.
 
-use crate::sat::{Cnf, Lit};
+use super::cnf::try_for_each_subset;
+use super::{Cnf, Lit, holds};
+use std::ops::ControlFlow;
 
 /// One of `guards` holds, or at least `need` of `lits` do. A clause has no guards and needs one.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +15,16 @@ pub(super) struct Constraint<'p> {
 impl<'p> Constraint<'p> {
     pub(super) fn clause(self) -> Option<&'p [Lit]> {
         (self.need == 1).then_some(self.lits)
+    }
+
+    /// A literal and the others with each of which it forms a binary clause, if that is all that this says.
+    #[inline]
+    pub(super) fn binaries(self) -> Option<(Lit, &'p [Lit])> {
+        match (self.guards, self.lits) {
+            (&[], &[first, _]) if self.need == 1 => Some((first, &self.lits[1..])),
+            (&[guard], lits) if self.need as usize == lits.len() => Some((guard, lits)),
+            _ => None,
+        }
     }
 
     pub(super) fn all(self) -> impl Iterator<Item = Lit> + Clone + 'p {
@@ -29,7 +41,7 @@ struct Entry {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Problem {
+pub(crate) struct Problem {
     pub(super) variables: usize,
     lits: Vec<Lit>,
     entries: Vec<Entry>,
@@ -69,13 +81,31 @@ impl Problem {
 
     pub(super) fn to_cnf(&self) -> Cnf {
         let mut cnf = Cnf::with_variables(self.variables);
-        for constraint in self.constraints() {
-            match constraint.clause() {
-                Some(clause) => cnf.add(clause.iter().copied()),
-                None => cnf.add_threshold(constraint.guards, constraint.lits, constraint.need as usize),
-            }
-        }
+        let _ = self.try_for_each_clause(|clause| {
+            cnf.add(clause.iter().copied());
+            ControlFlow::Continue(())
+        });
         cnf
+    }
+
+    /// Visits the clauses that the constraints stand for.
+    pub(super) fn try_for_each_clause(&self, mut visit: impl FnMut(&[Lit]) -> ControlFlow<()>) -> ControlFlow<()> {
+        let mut clause = Vec::new();
+        self.constraints().try_for_each(|it| match (it.clause(), it.binaries()) {
+            (Some(clause), _) => visit(clause),
+            (None, Some((first, others))) => others.iter().try_for_each(|&other| visit(&[first, other])),
+            (None, None) => try_for_each_subset(it.lits.len(), it.lits.len() + 1 - it.need as usize, |chosen| {
+                clause.clear();
+                clause.extend(it.guards.iter().copied().chain(chosen.iter().map(|&at| it.lits[at])));
+                visit(&clause)
+            }),
+        })
+    }
+
+    /// Whether every constraint holds, given a value for each variable.
+    pub(super) fn is_satisfied_by(&self, model: &[bool]) -> bool {
+        let held = |lits: &[Lit]| lits.iter().filter(|&&lit| holds(model, lit)).count();
+        self.constraints().all(|it| held(it.guards) > 0 || held(it.lits) >= it.need as usize)
     }
 
     pub(super) fn len(&self) -> usize {
@@ -104,7 +134,9 @@ impl Problem {
         self.lits.extend(guards);
         let guards_end = self.lits.len() as u32;
         self.lits.extend(lits);
-        if need > self.lits.len() as u32 - guards_end {
+        let (guards, lits) = self.lits[start as usize..].split_at((guards_end - start) as usize);
+        let needs_guard = need as usize == lits.len() && guards.iter().any(|guard| lits.contains(guard));
+        if need as usize > lits.len() || needs_guard {
             self.lits.truncate(guards_end as usize);
             need = 1;
         }
@@ -123,46 +155,8 @@ impl Problem {
         Constraint { guards, lits, need }
     }
 
+    #[inline]
     pub(super) fn constraints(&self) -> impl ExactSizeIterator<Item = Constraint<'_>> + Clone {
         (0..self.len()).map(|at| self.constraint(at))
-    }
-}
-
-/// A list for each of some keys, stored end to end.
-#[derive(Clone, Debug)]
-pub(super) struct Lists<T> {
-    starts: Vec<u32>,
-    items: Vec<T>,
-}
-
-impl<T> Default for Lists<T> {
-    fn default() -> Self {
-        Self { starts: Vec::new(), items: Vec::new() }
-    }
-}
-
-impl<T: Copy> Lists<T> {
-    pub(super) fn new(keys: usize, pairs: &[(usize, T)]) -> Self {
-        let mut lists = Self::default();
-        lists.refill(keys, pairs);
-        lists
-    }
-
-    pub(super) fn refill(&mut self, keys: usize, pairs: &[(usize, T)]) {
-        self.starts.clear();
-        self.starts.resize(keys + 2, 0);
-        pairs.iter().for_each(|&(key, _)| self.starts[key + 2] += 1);
-        (2..keys + 2).for_each(|key| self.starts[key] += self.starts[key - 1]);
-        self.items.clear();
-        self.items.extend(pairs.iter().map(|&(_, item)| item));
-        for &(key, item) in pairs {
-            self.items[self.starts[key + 1] as usize] = item;
-            self.starts[key + 1] += 1;
-        }
-    }
-
-    #[inline]
-    pub(super) fn of(&self, key: usize) -> &[T] {
-        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
     }
 }

@@ -3,11 +3,9 @@
 //! A branch is only a mask of the options that each choice has left, so no clause is copied, and
 //! a split tries whole choices. A choice with one option left has taken it: its rivals are gone.
 
-use super::choices::Choices;
-use super::lookahead::best_rated;
-use super::problem::{Lists, Problem};
-use super::tree::Expansion;
-use crate::sat::Lit;
+use super::probing::{Expansion, Probed, best_rated, probe_all};
+use crate::sat::decide::conflicts::Conflicts;
+use crate::sat::decide::lists::Lists;
 use std::sync::Arc;
 
 /// One choice in so many is tried at each node.
@@ -30,15 +28,15 @@ struct Slot {
     index: u32,
 }
 
-struct Conflicts {
-    variables: usize,
-    options: Vec<Lit>,
+/// The conflicts, laid out for masks.
+struct Table {
     /// By choice: the place of its first option.
     starts: Vec<u32>,
     rivals: Lists<Slot>,
+    source: Arc<Conflicts>,
 }
 
-impl Conflicts {
+impl Table {
     fn slots(&self, choice: usize, mut mask: Mask) -> impl Iterator<Item = Slot> + Clone + use<> {
         let start = self.starts[choice];
         std::iter::from_fn(move || {
@@ -49,43 +47,34 @@ impl Conflicts {
     }
 }
 
-pub(super) struct Narrowed {
-    conflicts: Arc<Conflicts>,
+/// The options that each choice has left.
+pub(super) struct Domains {
+    table: Arc<Table>,
     masks: Vec<Mask>,
     /// Choices whose masks have changed, with nothing drawn from that yet.
     pending: Vec<u32>,
+    /// The colours that no split has used. They can be permuted, so a split tries only one of them.
+    unused: Mask,
 }
 
-impl Narrowed {
-    /// `None` unless `narrowest` is `problem` and then some options that must be taken, each of another choice.
-    pub(super) fn new(problem: &Problem, narrowest: &Problem) -> Option<Self> {
-        let choices = Choices::new(problem);
-        if !choices.are_everything() {
-            return None;
-        }
-        let (mut options, mut starts, mut masks) = (Vec::new(), Vec::new(), Vec::new());
-        let mut slots = vec![Slot { choice: 0, bit: 0, index: 0 }; problem.variables];
-        for choice in 0..choices.len() {
-            starts.push(options.len() as u32);
-            masks.push(0);
-            for (at, &option) in choices.options(choice).iter().enumerate() {
-                let bit = Mask::checked_shl(1, at as u32)?;
-                slots[option.vidx()] = Slot { choice: choice as u32, bit, index: options.len() as u32 };
-                masks[choice] |= bit;
-                options.push(option);
-            }
-        }
-        for constraint in narrowest.constraints().skip(problem.len()) {
-            let &[lit] = constraint.clause()? else { return None };
-            let slot = slots.get(lit.vidx()).filter(|slot| options[slot.index as usize] == lit)?;
-            let mask = &mut masks[slot.choice as usize];
-            *mask = Some(*mask & slot.bit).filter(|&left| left != 0)?;
-        }
-        let rivals =
-            choices.conflicts().map(|(option, rival)| (slots[option.vidx()].index as usize, slots[rival.vidx()]));
-        let rivals = Lists::new(options.len(), &rivals.collect::<Vec<_>>());
-        let conflicts = Arc::new(Conflicts { variables: problem.variables, options, starts, rivals });
-        Some(Self { conflicts, pending: (0..masks.len() as u32).collect(), masks })
+impl Domains {
+    /// `None` if a choice has too many options. With a `clique` the conflicts are those of a colouring,
+    /// and its vertices take the first colours.
+    pub(super) fn new(conflicts: &Arc<Conflicts>, clique: Option<&[u32]>) -> Option<Self> {
+        let choices = || (0..conflicts.choice_count()).map(|choice| conflicts.options(choice));
+        let full = |options: usize| Mask::checked_shl(1, options as u32).map(|bit| bit - 1);
+        let mut masks: Vec<Mask> = choices().map(|options| full(options.len())).collect::<Option<_>>()?;
+        let starts: Vec<u32> = choices().map(|options| options.start as u32).collect();
+        let slot = |&index: &u32| {
+            let choice = conflicts.owners[index as usize];
+            Slot { choice, bit: 1 << (index - starts[choice as usize]), index }
+        };
+        let mut rivals = Lists::default();
+        choices().flatten().for_each(|option| rivals.push(conflicts.rivals.of(option).iter().map(slot)));
+        clique.unwrap_or_default().iter().zip(0..).for_each(|(&vertex, colour)| masks[vertex as usize] &= 1 << colour);
+        let unused = clique.map_or(0, |clique| Mask::MAX << clique.len());
+        let table = Arc::new(Table { starts, rivals, source: Arc::clone(conflicts) });
+        Some(Self { table, pending: (0..masks.len() as u32).collect(), masks, unused })
     }
 
     pub(super) fn size(&self) -> usize {
@@ -93,10 +82,10 @@ impl Narrowed {
     }
 
     pub(super) fn expand(self, work: &mut u64) -> Expansion<Self> {
-        let Self { conflicts, masks, pending } = self;
-        let losses = vec![0.0; conflicts.options.len()];
-        let mut probe = Probe { conflicts: &conflicts, masks, losses, trail: Vec::new(), queue: Vec::new(), work };
-        if !pending.iter().all(|&choice| probe.narrow(choice as usize, probe.masks[choice as usize]).is_some()) {
+        let Self { table, masks, pending, unused } = self;
+        let losses = vec![0.0; table.source.owners.len()];
+        let mut probe = Probe { table: &table, masks, losses, trail: Vec::new(), queue: Vec::new(), work };
+        if !pending.iter().all(|&choice| probe.restrict(choice as usize, probe.masks[choice as usize]).is_some()) {
             return Expansion::Closed;
         }
         loop {
@@ -108,12 +97,13 @@ impl Narrowed {
             let rated = candidates.into_iter().filter(|&choice| is_open(probe.masks[choice]));
             let rated = rated.map(|choice| (probe.rating(choice, &scores), choice));
             let Some((_, best)) = rated.max_by(|one, other| one.0.total_cmp(&other.0)) else { continue };
-            let mut slots: Vec<Slot> = probe.slots(best).collect();
+            let alike = probe.masks[best] & unused;
+            let mut slots: Vec<Slot> = table.slots(best, probe.masks[best] ^ (alike & alike.wrapping_sub(1))).collect();
             slots.sort_by(|one, other| scores[other.index as usize].total_cmp(&scores[one.index as usize]));
             let child = |slot: Slot| {
                 let mut masks = probe.masks.clone();
                 masks[best] = slot.bit;
-                Self { conflicts: Arc::clone(&conflicts), masks, pending: vec![slot.choice] }
+                Self { table: Arc::clone(&table), masks, pending: vec![slot.choice], unused: unused & !slot.bit }
             };
             return Expansion::Split(slots.into_iter().map(child).collect());
         }
@@ -126,34 +116,34 @@ fn is_open(mask: Mask) -> bool {
 }
 
 struct Probe<'c> {
-    conflicts: &'c Conflicts,
+    table: &'c Table,
     masks: Vec<Mask>,
     /// By option: how much it constrains to lose it.
     losses: Vec<f32>,
     /// Choices with their earlier masks.
     trail: Vec<(u32, Mask)>,
-    /// The options that the last narrowing took.
+    /// The options that the last restriction took.
     queue: Vec<u32>,
     work: &'c mut u64,
 }
 
 impl Probe<'_> {
     fn slots(&self, choice: usize) -> impl Iterator<Item = Slot> + Clone + use<> {
-        self.conflicts.slots(choice, self.masks[choice])
+        self.table.slots(choice, self.masks[choice])
     }
 
     /// Leaves a choice these options and propagates. Gives how much that tightens the choices that
     /// stay open, unless one runs out of options.
-    fn narrow(&mut self, choice: usize, mask: Mask) -> Option<f32> {
-        let Self { conflicts, masks, losses, trail, queue, .. } = self;
-        let only = |choice: usize, mask: Mask| conflicts.starts[choice] + mask.trailing_zeros();
+    fn restrict(&mut self, choice: usize, mask: Mask) -> Option<f32> {
+        let Self { table, masks, losses, trail, queue, .. } = self;
+        let only = |choice: usize, mask: Mask| table.starts[choice] + mask.trailing_zeros();
         trail.push((choice as u32, std::mem::replace(&mut masks[choice], mask)));
         queue.clear();
         queue.extend(mask.is_power_of_two().then(|| only(choice, mask)));
         let (mut tightening, mut next) = (MIN_WEIGHT, 0);
         while let Some(&taken) = queue.get(next) {
             next += 1;
-            let rivals = conflicts.rivals.of(taken as usize);
+            let rivals = table.rivals.of(taken as usize);
             *self.work += 4 + 3 * rivals.len() as u64;
             for rival in rivals {
                 let mask = &mut masks[rival.choice as usize];
@@ -186,7 +176,7 @@ impl Probe<'_> {
         for _ in 0..WEIGHING_ROUNDS {
             let mut total = 0.0;
             for slot in &slots {
-                let rivals = self.conflicts.rivals.of(slot.index as usize);
+                let rivals = self.table.rivals.of(slot.index as usize);
                 let weight = MIN_WEIGHT + rivals.iter().map(|rival| self.losses[rival.index as usize]).sum::<f32>();
                 weights[slot.index as usize] = weight;
                 total += weight;
@@ -224,38 +214,30 @@ impl Probe<'_> {
     /// tightening by option, or `None` if there is no model.
     fn look_ahead(&mut self, candidates: &[usize]) -> Option<Vec<f32>> {
         let mut scores = vec![0.0; self.losses.len()];
-        let mut untried = candidates.len();
-        for &choice in candidates.iter().cycle() {
-            let Some(left) = untried.checked_sub(1) else { break };
-            untried = left;
+        probe_all(candidates.len(), |at| {
+            let (choice, mut viable) = (candidates[at], 0);
             if !is_open(self.masks[choice]) {
-                continue;
+                return Probed::Nothing;
             }
-            let mut viable = 0;
             for slot in self.slots(choice) {
                 self.trail.clear();
-                if let Some(tightening) = self.narrow(choice, slot.bit) {
+                if let Some(tightening) = self.restrict(choice, slot.bit) {
                     scores[slot.index as usize] = tightening;
                     viable |= slot.bit;
                 }
                 self.trail.iter().rev().for_each(|&(choice, mask)| self.masks[choice as usize] = mask);
             }
-            if viable != self.masks[choice] {
-                self.narrow(choice, viable)?;
-                untried = candidates.len() - 1;
+            if viable == self.masks[choice] {
+                return Probed::Nothing;
             }
-        }
+            self.restrict(choice, viable).map_or(Probed::NoModel, |_| Probed::Failure)
+        })?;
         Some(scores)
     }
 
     /// No choice is open.
     fn model(&self) -> Vec<bool> {
-        let mut model = vec![false; self.conflicts.variables];
-        self.conflicts.options.iter().for_each(|option| model[option.vidx()] = option.is_neg());
-        for slot in (0..self.masks.len()).flat_map(|choice| self.slots(choice)) {
-            let option = self.conflicts.options[slot.index as usize];
-            model[option.vidx()] = option.is_pos();
-        }
-        model
+        let taken = (0..self.masks.len()).flat_map(|choice| self.slots(choice));
+        self.table.source.model(taken.map(|slot| slot.index as usize))
     }
 }

@@ -1,6 +1,9 @@
+//! probSAT (Balint and Schöning, *Choosing Probability Distributions for Stochastic Local Search*, 2012).
+//!
 //! Local search on clauses: flip a variable of a false clause, the likelier the fewer clauses that breaks.
 
-use super::problem::{Lists, code};
+use super::lists::Lists;
+use crate::sat::problem::code;
 use crate::sat::{Cnf, Lit};
 use crate::support::rng::Rng;
 
@@ -13,7 +16,7 @@ struct Support {
     variables: u32,
 }
 
-pub(super) struct Walk {
+pub(super) struct ProbSat {
     cnf: Cnf,
     occurrences: Lists<u32>,
     model: Vec<bool>,
@@ -27,19 +30,18 @@ pub(super) struct Walk {
     rng: Rng,
 }
 
-impl Walk {
+impl ProbSat {
     /// No clause is empty.
     pub(super) fn new(cnf: Cnf, seed: u64) -> Self {
-        let pairs: Vec<_> =
-            cnf.clauses().zip(0..).flat_map(|(clause, at)| clause.iter().map(move |&lit| (code(lit), at))).collect();
+        let pairs = cnf.clauses().zip(0..).flat_map(|(clause, at)| clause.iter().map(move |&lit| (code(lit), at)));
         let mut rng = Rng::new(seed);
-        // The curves of probSAT (Balint and Schöning, 2012): polynomial for short clauses, else exponential.
+        // The curves of the paper: polynomial for short clauses, else exponential.
         let length = cnf.literal_count() as f64 / cnf.clause_count() as f64;
         let odds = |breaks: f64| {
             if (2.5..3.2).contains(&length) { (0.9 + breaks).powf(-2.06) } else { 2.85_f64.powf(-breaks) }
         };
         let mut walk = Self {
-            occurrences: Lists::new(2 * cnf.variable_count(), &pairs),
+            occurrences: Lists::new(2 * cnf.variable_count(), pairs),
             model: (0..cnf.variable_count()).map(|_| rng.chance(0.5)).collect(),
             supports: vec![Support::default(); cnf.clause_count()],
             breaks: vec![0; cnf.variable_count()],

@@ -1,4 +1,5 @@
-//! Guesses at which names play the same role, by colour refinement.
+//! Guesses at which names play the same role, by colour refinement and individualisation
+//! (McKay and Piperno, *Practical graph isomorphism, II*, 2014).
 //!
 //! A name's colour sums up where its variables stand in the circuit, given the colours of the
 //! others. Names that a symmetry exchanges always get the same colour.
@@ -16,7 +17,7 @@ const MAX_WORK: usize = 30_000_000;
 pub(super) type Column = Vec<(NodeId, Signal)>;
 
 /// Names go by their places in `columns`.
-pub(super) struct Kinship<'c> {
+pub(super) struct ColourRefinement<'c> {
     circuit: &'c Circuit,
     columns: &'c [Column],
     asserted: &'c [Signal],
@@ -35,12 +36,12 @@ fn by_colour(colours: &[u64]) -> BTreeMap<u64, Vec<usize>> {
     groups
 }
 
-impl<'c> Kinship<'c> {
+impl<'c> ColourRefinement<'c> {
     pub(super) fn new(circuit: &'c Circuit, columns: &'c [Column], asserted: &'c [Signal]) -> Self {
-        let mut kinship = Self { circuit, columns, asserted, families: Vec::new() };
-        let colours = kinship.refine(vec![0; columns.len()]);
-        kinship.families = by_colour(&colours).into_values().filter(|family| family.len() > 1).collect();
-        kinship
+        let mut refinement = Self { circuit, columns, asserted, families: Vec::new() };
+        let colours = refinement.refine(vec![0; columns.len()]);
+        refinement.families = by_colour(&colours).into_values().filter(|family| family.len() > 1).collect();
+        refinement
     }
 
     /// For each member of a family, the names that are told apart from their own families once it

@@ -1,53 +1,36 @@
-//! Search without learning, which looks ahead before each split.
-//!
-//! On small instances with little structure, learnt clauses are long and useless, and choosing
-//! splits with care wins by far. The open branches lie on one stack that any thread may work from,
-//! and the share of the tree that is closed tells whether this search is worth going on with.
+//! The tree of a look-ahead search. Its open branches lie on one stack that any thread may work
+//! from, and the share of it that is closed tells whether it is worth going on with.
 
-use super::lookahead::Residue;
-use super::narrowing::Narrowed;
-use super::problem::Problem;
-use super::propagator::Propagator;
+use super::on_choices::Domains;
+use super::on_clauses::Residue;
+use super::probing::Expansion;
+use crate::sat::Problem;
+use crate::sat::decide::conflicts::Conflicts;
+use crate::sat::decide::progress::Progress;
+use crate::sat::decide::propagator::Propagator;
 use crate::support::control::Cancel;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The literals of all open branches together. A tree that grows deeper than this allows is given up.
 const MAX_STORED: usize = 10_000_000;
 
-pub(super) enum Expansion<T> {
-    Closed,
-    Model(Vec<bool>),
-    /// The likeliest part last.
-    Split(Vec<T>),
-}
-
-impl<T> Expansion<T> {
-    fn map<U>(self, wrap: impl Fn(T) -> U) -> Expansion<U> {
-        match self {
-            Self::Split(parts) if !parts.is_empty() => Expansion::Split(parts.into_iter().map(wrap).collect()),
-            Self::Closed | Self::Split(_) => Expansion::Closed,
-            Self::Model(model) => Expansion::Model(model),
-        }
-    }
-}
-
 enum Branch {
     Clauses(Residue),
-    Choices(Narrowed),
+    Choices(Domains),
 }
 
 impl Branch {
     fn size(&self) -> usize {
         match self {
             Self::Clauses(residue) => residue.size(),
-            Self::Choices(narrowed) => narrowed.size(),
+            Self::Choices(domains) => domains.size(),
         }
     }
 
     fn expand(self, propagator: &mut Propagator) -> Expansion<Self> {
         match self {
             Self::Clauses(residue) => residue.expand(propagator).map(Self::Clauses),
-            Self::Choices(narrowed) => narrowed.expand(&mut propagator.work).map(Self::Choices),
+            Self::Choices(domains) => domains.expand(&mut propagator.work).map(Self::Choices),
         }
     }
 }
@@ -59,8 +42,7 @@ struct Frontier {
     stored: usize,
     /// Branches that are neither open nor closed: being expanded, or given up.
     taken: usize,
-    closed: f64,
-    work: u64,
+    progress: Progress,
 }
 
 impl Frontier {
@@ -80,14 +62,21 @@ impl Frontier {
     }
 }
 
-pub(super) struct Tree(Mutex<Frontier>);
+pub(in crate::sat::decide) struct Tree(Mutex<Frontier>);
 
 impl Tree {
-    /// Searches `narrowest`, which is `problem` with any further constraints after its own.
-    pub(super) fn new(problem: &Problem, narrowest: &Problem) -> Self {
-        let clauses = || Branch::Clauses(Residue::new(narrowest.clone()));
+    pub(in crate::sat::decide) fn on_clauses(problem: &Problem) -> Self {
+        Self::new(Branch::Clauses(Residue::new(problem.clone())))
+    }
+
+    /// `None` if a choice has too many options. A `clique` says that the conflicts are those of a colouring.
+    pub(in crate::sat::decide) fn on_choices(conflicts: &Arc<Conflicts>, clique: Option<&[u32]>) -> Option<Self> {
+        Domains::new(conflicts, clique).map(Branch::Choices).map(Self::new)
+    }
+
+    fn new(root: Branch) -> Self {
         let mut frontier = Frontier::default();
-        frontier.push(Narrowed::new(problem, narrowest).map_or_else(clauses, Branch::Choices), 1.0);
+        frontier.push(root, 1.0);
         Self(Mutex::new(frontier))
     }
 
@@ -95,14 +84,12 @@ impl Tree {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A guess at the work that is still to do.
-    pub(super) fn remaining(&self) -> f64 {
-        let frontier = self.frontier();
-        (frontier.work + 1) as f64 * (1.0 - frontier.closed) / frontier.closed
+    pub(in crate::sat::decide) fn progress(&self) -> Progress {
+        self.frontier().progress
     }
 
     /// Does about so much work. Gives the answer, a model or none, if that is enough.
-    pub(super) fn advance(&self, work: u64, cancel: &Cancel) -> Option<Option<Vec<bool>>> {
+    pub(in crate::sat::decide) fn advance(&self, work: u64, cancel: &Cancel) -> Option<Option<Vec<bool>>> {
         let mut propagator = Propagator::default();
         while propagator.work < work && !cancel.is_cancelled() {
             let mut frontier = self.frontier();
@@ -111,11 +98,12 @@ impl Tree {
             let before = propagator.work;
             let expansion = branch.expand(&mut propagator);
             let mut frontier = self.frontier();
-            frontier.work += propagator.work - before;
+            let closed = if matches!(expansion, Expansion::Closed) { share } else { 0.0 };
+            frontier.progress.note(propagator.work - before, closed);
             match expansion {
                 // The branch stays taken, so that no other thread finds the tree exhausted.
                 Expansion::Model(model) => return Some(Some(model)),
-                Expansion::Closed => frontier.closed += share,
+                Expansion::Closed => {}
                 Expansion::Split(branches) => {
                     let share = share / branches.len() as f64;
                     branches.into_iter().for_each(|branch| frontier.push(branch, share));

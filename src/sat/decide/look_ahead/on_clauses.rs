@@ -1,9 +1,9 @@
 //! Look-ahead for any problem: choosing the variable to split on, by trying some both ways.
 
-use super::problem::{Problem, code};
-use super::propagator::Propagator;
-use super::tree::Expansion;
+use super::probing::{Expansion, Probed, best_rated, probe_all};
 use crate::sat::Lit;
+use crate::sat::decide::propagator::Propagator;
+use crate::sat::problem::{Problem, code};
 
 /// One variable in so many is tried at each node.
 const CANDIDATE_RATIO: usize = 7;
@@ -52,7 +52,7 @@ impl Residue {
 
 /// The side of a good split that tightens more, or `None` if the problem has no model. Literals that
 /// fail stay refuted on the trail. The problem is loaded, and has a constraint.
-pub(super) fn best_split(propagator: &mut Propagator, problem: &Problem) -> Option<Lit> {
+pub(in crate::sat::decide) fn best_split(propagator: &mut Propagator, problem: &Problem) -> Option<Lit> {
     propagator.weigh();
     let candidates = candidates(propagator, problem);
     look_ahead(propagator, problem, &candidates)
@@ -65,18 +65,6 @@ fn candidates(propagator: &Propagator, problem: &Problem) -> Vec<Lit> {
     best_rated(lits.map(|lit| (mix(weight(lit), weight(!lit)), lit)).collect(), CANDIDATE_RATIO, MIN_CANDIDATES)
 }
 
-/// One in `ratio` of the items, but at least `least`, the best first.
-pub(super) fn best_rated<T>(mut rated: Vec<(f32, T)>, ratio: usize, least: usize) -> Vec<T> {
-    let best_first = |one: &(f32, T), other: &(f32, T)| other.0.total_cmp(&one.0);
-    let count = (rated.len() / ratio).max(least);
-    if count < rated.len() {
-        rated.select_nth_unstable_by(count, best_first);
-        rated.truncate(count);
-    }
-    rated.sort_unstable_by(best_first);
-    rated.into_iter().map(|(_, item)| item).collect()
-}
-
 /// A split is good when both sides tighten much.
 fn mix(one: f32, other: f32) -> f32 {
     (one + 0.1) * (other + 0.1)
@@ -86,25 +74,22 @@ fn mix(one: f32, other: f32) -> f32 {
 /// best split that tightens more, or `None` if some candidate fails both ways.
 fn look_ahead(propagator: &mut Propagator, problem: &Problem, candidates: &[Lit]) -> Option<Lit> {
     let mut scores = vec![(0.0, candidates[0]); candidates.len()];
-    let mut untried = candidates.len();
-    for (at, &lit) in candidates.iter().enumerate().cycle() {
-        if untried == 0 {
-            break;
-        }
-        untried -= 1;
+    probe_all(candidates.len(), |at| {
+        let lit = candidates[at];
         scores[at] = (-1.0, lit);
         if propagator.value(lit).is_some() {
-            continue;
+            return Probed::Nothing;
         }
         let positive = probe(propagator, problem, lit);
         match (positive, positive.and_then(|_| probe(propagator, problem, !lit))) {
-            (Some(one), Some(other)) => scores[at] = (mix(one, other), if one > other { lit } else { !lit }),
-            _ if propagator.assume(problem, if positive.is_some() { lit } else { !lit }) => {
-                untried = candidates.len() - 1
+            (Some(one), Some(other)) => {
+                scores[at] = (mix(one, other), if one > other { lit } else { !lit });
+                Probed::Nothing
             }
-            _ => return None,
+            _ if propagator.assume(problem, if positive.is_some() { lit } else { !lit }) => Probed::Failure,
+            _ => Probed::NoModel,
         }
-    }
+    })?;
     scores.into_iter().max_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, lit)| lit)
 }
 

@@ -1,0 +1,88 @@
+//! Which search gets how much of a thread, by the structure of the problem and the progress so far.
+//!
+//! No one method wins. Clause learning is the general one, local search finds models of random and
+//! planted instances at once, and look-ahead refutes small unstructured ones.
+
+use super::searches::{Searches, Turn};
+use crate::sat::Solver;
+use crate::sat::solver::Tuning;
+
+const FIRST_TURN: u64 = 500_000;
+/// Local search succeeds early or seldom, so it has a large share only at first.
+const MIN_HEAD_START: u64 = 10_000_000;
+const HEAD_START_PER_LITERAL: u64 = 100;
+/// A structured problem of more literals than this gets no local search after the head start, to save its memory.
+const LARGE: usize = 200_000;
+/// The conflicts of one attempt without simplification, which settles most large and easy problems.
+const PLAIN_CONFLICTS: u32 = 10_000;
+/// The tree is hopeful while it promises to end within this much work, or this many times its work so far.
+const HOPEFUL_WORK: f64 = 2e9;
+const HOPEFUL_FACTOR: f64 = 100.0;
+/// Its end is near once it promises to end within this many times its work so far, and that is enough to judge by.
+const NEAR_FACTOR: f64 = 30.0;
+const MIN_EVIDENCE: f64 = 3e6;
+/// How often a solver is thrown away for a tree that seems near its end.
+const MAX_SACRIFICES: usize = 2;
+
+/// The turns, which grow so that switching costs less and less.
+fn turns() -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(FIRST_TURN), |turn| Some((turn + turn / 4).min(u64::MAX >> 8)))
+}
+
+/// Learns clauses without a break, unless the tree comes near its end and can use the help.
+pub(super) fn learn(searches: &mut Searches<'_>, tuning: Tuning) -> Turn {
+    let tree = searches.tree;
+    let ends_within = |factor: f64| {
+        tree.map(|tree| tree.progress())
+            .is_some_and(|it| it.work() > MIN_EVIDENCE && it.remaining() < factor * it.work())
+    };
+    for _ in 0..MAX_SACRIFICES {
+        searches.fresh_cdcl(tuning, None, || ends_within(NEAR_FACTOR))?;
+        while ends_within(HOPEFUL_FACTOR) {
+            searches.look_ahead(FIRST_TURN)?;
+        }
+    }
+    searches.fresh_cdcl(tuning, None, || false)
+}
+
+/// Gives every search its turns. If the thread is `alone`, no other one learns clauses.
+pub(super) fn explore(searches: &mut Searches<'_>, local_search: bool, alone: bool) -> Turn {
+    let (structured, size) = (searches.task.is_structured(), searches.task.problem.size());
+    let large = structured && size > LARGE;
+    let mut head_start = MIN_HEAD_START.max(HEAD_START_PER_LITERAL * size.min(LARGE) as u64);
+    let mut plain_is_due = true;
+    for turn in turns() {
+        let progress = searches.tree.map(|tree| tree.progress());
+        let hopeful = progress.is_some_and(|it| it.remaining() < HOPEFUL_WORK.max(HOPEFUL_FACTOR * it.work()));
+        let starting = head_start > 0;
+        if (large || !starting && !hopeful) && std::mem::take(&mut plain_is_due) {
+            searches.fresh_cdcl(Tuning::Plain, Some(PLAIN_CONFLICTS), || false)?;
+        }
+        // In sixteenths of a turn: local search, look-ahead and clause learning.
+        let shares: [u64; 3] = match (starting, hopeful, structured) {
+            (true, false, _) => [48, 16, 0],
+            (true, true, _) => [32, 64, 0],
+            (false, true, _) => [8, 192, if alone { 16 } else { 0 }],
+            (false, false, false) => [16, 4, if alone { 16 } else { 8 }],
+            (false, false, true) => [1, 1, 16],
+        };
+        let [local, tree, learning] = shares.map(|share| turn / 16 * share);
+        head_start = head_start.saturating_sub(local);
+        if local_search && (starting || !large) {
+            searches.local_search(local)?;
+        } else {
+            searches.end_local_search();
+        }
+        searches.look_ahead(tree)?;
+        if alone && !starting && !hopeful && (structured || !Solver::KEEPS_BUDGETS) {
+            break;
+        }
+        if learning > 0 && Solver::KEEPS_BUDGETS {
+            searches.resumable_cdcl(learning, !alone)?;
+        } else if !starting && searches.tree.is_none() && (large || !local_search) {
+            // Nothing is left to take turns.
+            break;
+        }
+    }
+    searches.fresh_cdcl(Tuning::Default, None, || false)
+}

@@ -1,0 +1,110 @@
+//! The searches that one thread can run, each for a given amount of work. None is set up before its first turn.
+//!
+//! A unit of work is about one visit to a literal. Turns are measured in work, not time, so on one
+//! thread every run is the same.
+
+use super::look_ahead::Tree;
+use super::probsat::ProbSat;
+use super::tabu::Tabu;
+use super::task::{Decision, Task};
+#[cfg(feature = "cadical")]
+use crate::sat::kissat;
+use crate::sat::solver::Tuning;
+use crate::sat::{Answer, Cnf, Request, Solver};
+use crate::support::control::Cancel;
+use crate::support::error::Result;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+const WORK_PER_CONFLICT: u64 = 3000;
+/// Local search checks for cancellation after this much work.
+const BETWEEN_CHECKS: u64 = 200_000;
+
+/// A turn breaks with the answer or an error.
+pub(super) type Turn = ControlFlow<Result<Decision>>;
+
+enum Local<'t> {
+    Tabu(Tabu<'t>),
+    ProbSat(ProbSat),
+}
+
+pub(super) struct Searches<'t> {
+    pub(super) task: &'t Task,
+    pub(super) tree: Option<&'t Tree>,
+    pub(super) cancel: &'t Cancel,
+    seed: u64,
+    local: Option<Local<'t>>,
+    incremental: Option<(Cnf, Solver)>,
+}
+
+impl<'t> Searches<'t> {
+    pub(super) fn new(task: &'t Task, tree: Option<&'t Tree>, seed: u64, cancel: &'t Cancel) -> Self {
+        Self { task, tree, cancel, seed, local: None, incremental: None }
+    }
+
+    fn conclude(&self, decision: Option<Decision>) -> Turn {
+        match (decision, self.cancel.check()) {
+            (Some(decision), _) => Break(Ok(decision)),
+            (None, Err(error)) => Break(Err(error)),
+            (None, Ok(())) => Continue(()),
+        }
+    }
+
+    fn answered(&self, answer: Answer) -> Turn {
+        self.conclude((answer != Answer::Undecided).then(|| answer.into_model()))
+    }
+
+    pub(super) fn local_search(&mut self, work: u64) -> Turn {
+        let local = self.local.get_or_insert_with(|| match &self.task.conflicts {
+            Some(conflicts) => Local::Tabu(Tabu::new(conflicts, self.seed)),
+            None => Local::ProbSat(ProbSat::new(self.task.unbroken().to_cnf(), self.seed)),
+        });
+        let mut steps = (0..work.div_ceil(BETWEEN_CHECKS)).take_while(|_| !self.cancel.is_cancelled());
+        let model = steps.find_map(|_| match local {
+            Local::Tabu(tabu) => tabu.advance(BETWEEN_CHECKS),
+            Local::ProbSat(probsat) => probsat.advance(BETWEEN_CHECKS),
+        });
+        self.conclude(model.map(Some))
+    }
+
+    /// Frees the memory of local search.
+    pub(super) fn end_local_search(&mut self) {
+        self.local = None;
+    }
+
+    pub(super) fn look_ahead(&self, work: u64) -> Turn {
+        self.conclude(self.tree.and_then(|tree| tree.advance(work, self.cancel)))
+    }
+
+    /// CDCL that goes on where it stopped. A solver that keeps no budgets runs to the end.
+    pub(super) fn resumable_cdcl(&mut self, work: u64, unbroken: bool) -> Turn {
+        let problem = if unbroken { self.task.unbroken() } else { &self.task.problem };
+        let (cnf, solver) =
+            self.incremental.get_or_insert_with(|| (problem.to_cnf(), Solver::steady(self.seed, self.cancel)));
+        let budget = Some((work / WORK_PER_CONFLICT).try_into().unwrap_or(u32::MAX));
+        match solver.solve(cnf, &Request { budget, ..Request::default() }) {
+            Ok(answer) => self.answered(answer),
+            Err(error) => Break(Err(error)),
+        }
+    }
+
+    /// CDCL from scratch, until the conflicts run out or it should `give_way`.
+    #[cfg(feature = "cadical")]
+    pub(super) fn fresh_cdcl(
+        &mut self,
+        tuning: Tuning,
+        conflicts: Option<u32>,
+        give_way: impl Fn() -> bool + Sync,
+    ) -> Turn {
+        self.incremental = None;
+        let cancel = self.cancel;
+        self.answered(kissat::solve(&self.task.problem, tuning, self.seed, conflicts, &|| {
+            cancel.is_cancelled() || give_way()
+        }))
+    }
+
+    /// varisat cannot stop early, so it sits out a limited run, and never gives way.
+    #[cfg(not(feature = "cadical"))]
+    pub(super) fn fresh_cdcl(&mut self, _: Tuning, conflicts: Option<u32>, _: impl Fn() -> bool + Sync) -> Turn {
+        if conflicts.is_some() { Continue(()) } else { self.resumable_cdcl(u64::MAX, false) }
+    }
+}
