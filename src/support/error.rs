@@ -154,6 +154,12 @@ impl Error {
         warning
     }
 
+    /// Says first what this error is part of.
+    pub(crate) fn within(mut self, whole: &str) -> Self {
+        self.diagnostic.message = format!("{whole}: {}", self.diagnostic.message);
+        self
+    }
+
     /// Adds advice to an error in the input that has none.
     pub(crate) fn or_help(mut self, advice: Option<&str>) -> Self {
         if self.kind == ErrorKind::Input && self.diagnostic.help.is_none() {

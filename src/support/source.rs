@@ -19,24 +19,6 @@ impl Source {
     pub(crate) fn at(self: &Arc<Self>, offset: usize) -> Origin {
         Origin::Text(Arc::clone(self), offset)
     }
-
-    /// A line ends at LF, CRLF or a lone CR.
-    fn locate(&self, offset: usize) -> Location {
-        let mut offset = offset.min(self.text.len());
-        while !self.text.is_char_boundary(offset) {
-            offset -= 1;
-        }
-        let before = &self.text[..offset];
-        let start = before.rfind(['\n', '\r']).map_or(0, |at| at + 1);
-        let rest = &self.text[start..];
-        let breaks = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
-        Location {
-            file: self.name.clone(),
-            line: breaks as u64 + 1,
-            column: before[start..].chars().count() as u64 + 1,
-            excerpt: rest.split(['\n', '\r']).next().map(str::to_owned),
-        }
-    }
 }
 
 /// Where a construct of a schema was written. Cheap to clone.
@@ -54,7 +36,7 @@ impl Origin {
     pub(crate) fn location(&self) -> Option<Location> {
         match self {
             Self::Unknown => None,
-            Self::Text(source, offset) => Some(source.locate(*offset)),
+            Self::Text(source, offset) => Some(Location::within(&source.name, &source.text, *offset)),
             Self::Described(place) => Some(Location::file(place.as_ref())),
         }
     }
@@ -71,6 +53,24 @@ pub(crate) struct Location {
 }
 
 impl Location {
+    /// The place at a byte offset of a text. A line ends at LF, CRLF or a lone CR.
+    pub(crate) fn within(file: &str, text: &str, offset: usize) -> Self {
+        let mut offset = offset.min(text.len());
+        while !text.is_char_boundary(offset) {
+            offset -= 1;
+        }
+        let before = &text[..offset];
+        let start = before.rfind(['\n', '\r']).map_or(0, |at| at + 1);
+        let rest = &text[start..];
+        let breaks = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+        Self {
+            file: file.to_owned(),
+            line: breaks as u64 + 1,
+            column: before[start..].chars().count() as u64 + 1,
+            excerpt: rest.split(['\n', '\r']).next().map(str::to_owned),
+        }
+    }
+
     pub(crate) fn file(file: impl Into<String>) -> Self {
         Self { file: file.into(), line: 0, column: 0, excerpt: None }
     }

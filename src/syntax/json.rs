@@ -1,4 +1,4 @@
-//! JSON values with their positions, for ShExJ and shape maps.
+//! JSON values with their positions, for JSON-LD, ShExJ and shape maps.
 //!
 //! `serde_json` checks the text and decodes strings. The index over it is flat, so that depth costs
 //! no stack and every message can name a line.
@@ -10,55 +10,82 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 /// The values and keys of a well-formed text, in the order in which they start.
-pub(crate) struct Tree<'a> {
-    source: &'a Arc<Source>,
+pub(crate) struct Tree {
+    source: Arc<Source>,
     entries: Vec<Entry>,
+    /// For each level of nesting, the first list or object that opens it.
+    levels: Vec<usize>,
 }
 
+/// No text that is read whole has 4 GiB.
 struct Entry {
-    offset: usize,
+    offset: u32,
     /// In bytes. A list or an object counts only its opening bracket.
-    length: usize,
+    length: u32,
     /// The first entry that is not within this one.
-    next: usize,
+    next: u32,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Json<'a> {
-    tree: &'a Tree<'a>,
+    tree: &'a Tree,
     index: usize,
 }
 
-impl<'a> Tree<'a> {
-    pub(crate) fn parse(source: &'a Arc<Source>) -> Result<Self> {
+impl Tree {
+    pub(crate) fn parse(source: &Arc<Source>) -> Result<Self> {
         serde_json::from_str::<IgnoredAny>(&source.text).map_err(|error| malformed(source, &error))?;
         let (bytes, mut offset) = (source.text.as_bytes(), 0);
-        let (mut entries, mut open) = (Vec::<Entry>::new(), Vec::<usize>::new());
-        let separates = |byte: u8| byte.is_ascii_whitespace() || b",:]}".contains(&byte);
+        let (mut entries, mut open, mut levels) = (Vec::<Entry>::new(), Vec::new(), Vec::new());
         while let Some(&byte) = bytes.get(offset) {
-            let mut length = 1;
-            match byte {
-                b'[' | b'{' => open.push(entries.len()),
-                b']' | b'}' => open.pop().into_iter().for_each(|start| entries[start].next = entries.len()),
-                b'"' => {
-                    while bytes[offset + length] != b'"' {
-                        length += 1 + usize::from(bytes[offset + length] == b'\\');
-                    }
-                    length += 1;
+            let rest = &bytes[offset..];
+            let length = match byte {
+                b'[' | b'{' => {
+                    open.push(entries.len());
+                    levels.extend((open.len() > levels.len()).then_some(entries.len()));
+                    1
                 }
-                _ => length = bytes[offset..].iter().take_while(|&&byte| !separates(byte)).count().max(1),
+                b']' | b'}' => {
+                    open.pop().into_iter().for_each(|start| entries[start].next = entries.len() as u32);
+                    0
+                }
+                b'"' => string_length(rest),
+                b' ' | b'\t' | b'\n' | b'\r' | b',' | b':' => 0,
+                _ => rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count(),
+            };
+            if length > 0 {
+                entries.push(Entry { offset: offset as u32, length: length as u32, next: entries.len() as u32 + 1 });
             }
-            if !separates(byte) {
-                entries.push(Entry { offset, length, next: entries.len() + 1 });
-            }
-            offset += length;
+            offset += length.max(1);
         }
-        Ok(Self { source, entries })
+        Ok(Self { source: Arc::clone(source), entries, levels })
+    }
+
+    /// The value with this [`Json::index`].
+    pub(crate) fn value(&self, index: usize) -> Json<'_> {
+        Json { tree: self, index }
+    }
+
+    pub(crate) fn first_deeper_than(&self, levels: usize) -> Option<Json<'_>> {
+        self.levels.get(levels).map(|&index| self.value(index))
     }
 
     pub(crate) fn root(&self) -> Json<'_> {
-        Json { tree: self, index: 0 }
+        self.value(0)
     }
+}
+
+/// The length of the string that starts the text, with its quotes.
+fn string_length(text: &[u8]) -> usize {
+    let mut length = 1;
+    while let Some(found) = memchr::memchr2(b'"', b'\\', &text[length..]) {
+        length += found + 1;
+        if text[length - 1] == b'"' {
+            break;
+        }
+        length += 1;
+    }
+    length
 }
 
 fn malformed(source: &Arc<Source>, error: &serde_json::Error) -> Error {
@@ -72,11 +99,23 @@ impl<'a> Json<'a> {
     /// A string, number or constant as written, or else the opening bracket.
     pub(crate) fn token(self) -> &'a str {
         let Entry { offset, length, .. } = self.tree.entries[self.index];
-        &self.tree.source.text[offset..offset + length]
+        &self.tree.source.text[offset as usize..(offset + length) as usize]
+    }
+
+    /// The value as written, with the marks that follow it. Equal texts are equal values.
+    pub(crate) fn text(self) -> &'a str {
+        let (Tree { source, entries, .. }, entry) = (self.tree, &self.tree.entries[self.index]);
+        let end = entries.get(entry.next as usize).map_or(source.text.len(), |next| next.offset as usize);
+        &source.text[entry.offset as usize..end]
+    }
+
+    /// Its place among the values and keys of the tree. The root's is 0.
+    pub(crate) fn index(self) -> usize {
+        self.index
     }
 
     pub(crate) fn origin(self) -> Origin {
-        self.tree.source.at(self.tree.entries[self.index].offset)
+        self.tree.source.at(self.tree.entries[self.index].offset as usize)
     }
 
     pub(crate) fn error(self, message: impl Into<String>) -> Error {
@@ -95,6 +134,14 @@ impl<'a> Json<'a> {
         self.token() == "{"
     }
 
+    pub(crate) fn is_array(self) -> bool {
+        self.token() == "["
+    }
+
+    pub(crate) fn is_null(self) -> bool {
+        self.token() == "null"
+    }
+
     pub(crate) fn string(self) -> Result<Cow<'a, str>> {
         match self.token() {
             _ if !self.is_string() => Err(self.expected("a string")),
@@ -111,25 +158,34 @@ impl<'a> Json<'a> {
 
     fn children(self) -> impl Iterator<Item = Self> {
         let Self { tree, index } = self;
-        let within = move |child: usize| (child < tree.entries[index].next).then_some(child);
-        std::iter::successors(within(index + 1), move |&child| within(tree.entries[child].next))
+        let within = move |child: usize| (child < tree.entries[index].next as usize).then_some(child);
+        std::iter::successors(within(index + 1), move |&child| within(tree.entries[child].next as usize))
             .map(move |index| Self { tree, index })
     }
 
     pub(crate) fn items(self) -> Result<impl Iterator<Item = Self>> {
-        if self.token() == "[" { Ok(self.children()) } else { Err(self.expected("a list")) }
+        if self.is_array() { Ok(self.children()) } else { Err(self.expected("a list")) }
+    }
+
+    /// The items of a list, or else the value itself.
+    pub(crate) fn one_or_many(self) -> impl Iterator<Item = Self> {
+        let is_array = self.is_array();
+        self.children().take_while(move |_| is_array).chain((!is_array).then_some(self))
     }
 
     /// The keys and values of an object. Anything else has none.
     pub(crate) fn members(self) -> impl Iterator<Item = (Self, Self)> {
-        let keys = self.children().step_by(2).take_while(move |_| self.is_object());
+        let keys = self.children().take(if self.is_object() { usize::MAX } else { 0 }).step_by(2);
         keys.map(|key| (key, Self { index: key.index + 1, ..key }))
+    }
+
+    pub(crate) fn member(self, name: &str) -> Option<Self> {
+        self.members().find(|(key, _)| key.string().is_ok_and(|key| key == name)).map(|(_, value)| value)
     }
 
     /// A member that is neither absent nor `null`.
     pub(crate) fn get(self, name: &str) -> Option<Self> {
-        let found = self.members().find(|(key, _)| key.string().is_ok_and(|key| key == name));
-        found.map(|(_, value)| value).filter(|value| value.token() != "null")
+        self.member(name).filter(|value| !value.is_null())
     }
 
     pub(crate) fn require(self, name: &str) -> Result<Self> {

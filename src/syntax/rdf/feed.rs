@@ -1,15 +1,15 @@
 //! Hands text to one of Oxigraph's parsers, and remembers enough of it to place and reword the parser's errors.
 
-use super::guard::{self, Guard};
-use super::odd_tags::TurtleTags;
-use super::plain_xml::PlainXml;
+use super::iri::LENIENT_ADVICE;
+use super::screen::Screen;
+use super::sink::rdf_1_2;
 use super::{Options, RdfFormat};
 use crate::support::error::{Error, Result};
 use crate::support::source::Location;
-use crate::syntax::text::{Block, Stream, count_line_ends};
+use crate::syntax::text::{Block, Stream};
 use foldhash::HashSet;
 use oxrdf::BlankNodeRef;
-use oxrdfio::RdfParseError;
+use oxttl::TurtleParseError;
 use std::cell::RefCell;
 use std::io::{self, Read};
 
@@ -17,28 +17,21 @@ use std::io::{self, Read};
 /// hexadecimal digits but for a chance of 2^-48.
 const RANDOM_LABEL_DIGITS: usize = 20;
 
-/// The RDF/XML parser takes a file that is cut short for a whole one. So this is fed after the end,
-/// and the error that it causes tells whether an element was still open.
-const XML_PROBE: &str = "</end-of-file>";
-
-/// Feeds a parser. That of RDF/XML gives no positions, so it gets a line at a time.
 pub(super) struct Feed<'a> {
-    pub(super) stream: &'a mut Stream,
+    stream: &'a mut Stream,
     format: RdfFormat,
     options: &'a Options,
     /// The line that the parser counts as its first.
     first_line: u64,
     block: Block,
-    used: usize,
-    /// The last piece of the block, as rewritten for the parser, and how much of it the parser has.
+    /// The block as rewritten for the parser, and how much of it the parser has.
     piece: String,
     fed: usize,
-    xml: PlainXml,
-    tags: TurtleTags,
+    screen: Screen,
+    /// The RDF 1.2 before which the piece was cut. Any error before it comes first.
+    refusal: Option<Error>,
     /// The labels in the text that look like random ones.
     written: HashSet<u128>,
-    guard: Guard,
-    probed: bool,
     failure: Option<Error>,
 }
 
@@ -64,14 +57,11 @@ impl<'a> Feed<'a> {
             options,
             first_line,
             block,
-            used: 0,
             piece: String::new(),
             fed: 0,
-            xml: PlainXml::default(),
-            tags: TurtleTags::default(),
+            screen: Screen::default(),
+            refusal: None,
             written: HashSet::default(),
-            guard: Guard::default(),
-            probed: false,
             failure: None,
         }
     }
@@ -91,30 +81,14 @@ impl<'a> Feed<'a> {
 
     /// Returns whether there was one.
     fn next_piece(&mut self) -> Result<bool> {
-        if self.used == self.block.text.len() {
-            self.options.report_progress(self.stream)?;
-            let Some(block) = self.stream.next_block()? else {
-                let probes = self.format == RdfFormat::RdfXml && !std::mem::replace(&mut self.probed, true);
-                self.piece.push_str(if probes { XML_PROBE } else { "" });
-                return Ok(probes);
-            };
-            self.guard
-                .check(self.format, &block.text)
-                .map_err(|error| error.located(Location::file(&self.stream.name)))?;
-            self.written.extend(random_looking_labels(&block.text));
-            (self.block, self.used) = (block, 0);
-        }
-        let rest = &self.block.text[self.used..];
-        let line_end = (self.format == RdfFormat::RdfXml).then(|| rest.find('\n')).flatten();
-        let text = line_end.map_or(rest, |end| &rest[..=end]);
-        self.used += text.len();
-        match self.format {
-            RdfFormat::RdfXml => {
-                self.xml.rewrite(text, &mut self.piece).map_err(|error| error.located(self.place()))?
-            }
-            _ if self.format == RdfFormat::JsonLd || self.options.lenient => self.piece.push_str(text),
-            _ => self.tags.rewrite(text, &mut self.piece),
-        }
+        self.refusal.take().map_or(Ok(()), Err)?;
+        self.options.report_progress(self.stream)?;
+        let Some(block) = self.stream.next_block()? else { return Ok(false) };
+        self.written.extend(random_looking_labels(&block.text));
+        self.block = block;
+        let found = self.screen.rewrite(&self.block.text, self.options.lenient, &mut self.piece);
+        self.refusal =
+            found.map(|(at, construct)| rdf_1_2(construct).located(self.block.locate(&self.stream.name, at)));
         Ok(true)
     }
 
@@ -126,51 +100,29 @@ impl<'a> Feed<'a> {
             || BlankNodeRef::new(label).is_err()
     }
 
-    /// Whether the error only says that [`XML_PROBE`] found nothing left to close.
-    pub(super) fn closed_every_element(&self, error: &RdfParseError) -> bool {
-        self.probed && error.to_string().contains("does not match any open tag")
-    }
-
     /// The first place of a text in the current block, or else just the file.
     pub(super) fn find(&self, text: &str) -> Location {
-        let Some(at) = self.block.text.find(text) else { return Location::file(&self.stream.name) };
-        let before = &self.block.text[..at];
-        let column = before.chars().rev().take_while(|&c| c != '\n').count() as u64 + 1;
-        Location { line: self.block.first_line + count_line_ends(before.as_bytes()), column, ..self.place() }
+        let name = &self.stream.name;
+        self.block.text.find(text).map_or_else(|| Location::file(name), |at| self.block.locate(name, at))
     }
 
-    /// The line that was fed last.
-    fn place(&self) -> Location {
-        let line = self.block.first_line + count_line_ends(&self.block.text.as_bytes()[..self.used.saturating_sub(1)]);
-        Location { line, ..Location::file(&self.stream.name) }
-    }
-
-    pub(super) fn explain(&mut self, error: &RdfParseError) -> Error {
-        if let Some(failure) = self.failure.take() {
-            return failure;
-        }
-        let mut place = self.place();
-        if self.probed {
-            return Error::input("syntax error in RDF/XML: the file does not end by closing its root element")
-                .located(place);
-        }
-        if let RdfParseError::Syntax(error) = error
-            && let Some(position) = error.location()
-        {
-            (place.line, place.column) = (self.first_line + position.start.line, position.start.column + 1);
-            let index = place.line.checked_sub(self.block.first_line);
-            place.excerpt = index.and_then(|index| self.block.text.lines().nth(index as usize)).map(str::to_owned);
-        }
-        describe(&error.to_string(), self.format, self.options.lenient).located(place)
+    pub(super) fn explain(&mut self, error: &TurtleParseError) -> Error {
+        let TurtleParseError::Syntax(error) = error else {
+            return self.failure.take().unwrap_or_else(|| {
+                describe(&error.to_string(), self.format, self.options.lenient)
+                    .located(Location::file(&self.stream.name))
+            });
+        };
+        let start = error.location().start;
+        let line = self.first_line + start.line;
+        let index = line.checked_sub(self.block.first_line);
+        let excerpt = index.and_then(|index| self.block.text.lines().nth(index as usize)).map(str::to_owned);
+        let place = Location { line, column: start.column + 1, excerpt, ..Location::file(&self.stream.name) };
+        describe(error.message(), self.format, self.options.lenient).located(place)
     }
 }
 
-fn describe(message: &str, format: RdfFormat, lenient: bool) -> Error {
-    let cause = message.strip_prefix("Parser error ").and_then(|rest| rest.split_once(": ")).map_or(message, |s| s.1);
-    if cause.contains("LoadDocumentCallback") {
-        return Error::refused("the JSON-LD names a remote context, and nothing is fetched from the network")
-            .help("download the context and put its content in place of the URL after \"@context\"");
-    }
+fn describe(cause: &str, format: RdfFormat, lenient: bool) -> Error {
     if cause.contains("Reached the buffer maximal size") {
         return Error::refused("a term or comment is past the limit of 16 MiB").help("write it on one line, with \\n");
     }
@@ -180,7 +132,7 @@ fn describe(message: &str, format: RdfFormat, lenient: bool) -> Error {
     let about_an_iri =
         ["Invalid IRI", "invalid IRI", "parsing IRI", "Invalid host", "Invalid character '", "No scheme"];
     if !lenient && (about_an_iri.iter().any(|words| cause.contains(words)) || cause.contains("subtag")) {
-        return error.help(guard::LENIENT_ADVICE);
+        return error.help(LENIENT_ADVICE);
     }
     if !lenient && cause.contains("The escape sequence '\\uD") {
         return error.help("--lenient reads two escaped surrogates as one character");
@@ -188,9 +140,9 @@ fn describe(message: &str, format: RdfFormat, lenient: bool) -> Error {
     error
 }
 
-/// The numbers that follow `_:` or a quote, as a label does in each of the formats.
+/// The numbers that follow a colon, as a label does.
 fn random_looking_labels(text: &str) -> impl Iterator<Item = u128> {
-    memchr::memchr3_iter(b':', b'"', b'\'', text.as_bytes()).filter_map(|at| {
+    memchr::memchr_iter(b':', text.as_bytes()).filter_map(|at| {
         let digits = text.as_bytes()[at + 1..].iter().take(32).take_while(|byte| byte.is_ascii_hexdigit()).count();
         (digits >= RANDOM_LABEL_DIGITS).then(|| u128::from_str_radix(&text[at + 1..at + 1 + digits], 16).ok())?
     })

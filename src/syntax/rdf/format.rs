@@ -1,6 +1,5 @@
 //! The RDF syntaxes, told from a file's extension or else from its first lines.
 
-use oxrdfio::{JsonLdProfileSet, RdfFormat as OxFormat};
 use std::fmt;
 
 /// A syntax for RDF.
@@ -17,7 +16,7 @@ pub enum RdfFormat {
     NQuads,
     /// RDF/XML.
     RdfXml,
-    /// JSON-LD with inline contexts. Its named graphs are merged.
+    /// JSON-LD. Its named graphs are merged.
     JsonLd,
 }
 
@@ -53,17 +52,6 @@ impl RdfFormat {
             Self::TriG
         }
     }
-
-    pub(super) fn parser_format(self) -> OxFormat {
-        match self {
-            Self::Turtle => OxFormat::Turtle,
-            Self::NTriples => OxFormat::NTriples,
-            Self::TriG => OxFormat::TriG,
-            Self::NQuads => OxFormat::NQuads,
-            Self::RdfXml => OxFormat::RdfXml,
-            Self::JsonLd => OxFormat::JsonLd { profile: JsonLdProfileSet::empty() },
-        }
-    }
 }
 
 fn starts_as_xml(head: &str) -> bool {
@@ -82,6 +70,13 @@ fn has_quad(head: &str) -> bool {
 
 impl fmt::Display for RdfFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.parser_format().name())
+        f.pad(match self {
+            Self::Turtle => "Turtle",
+            Self::NTriples => "N-Triples",
+            Self::TriG => "TriG",
+            Self::NQuads => "N-Quads",
+            Self::RdfXml => "RDF/XML",
+            Self::JsonLd => "JSON-LD",
+        })
     }
 }

@@ -7,14 +7,16 @@ mod collector;
 mod feed;
 mod format;
 mod general;
-mod guard;
-mod odd_tags;
+mod iri;
+mod json_ld;
+mod names;
 mod ontology;
-mod plain_xml;
 mod scan;
+mod screen;
+mod sink;
 #[cfg(test)]
 mod tests;
-mod type_contexts;
+mod xml;
 
 pub use format::RdfFormat;
 
@@ -85,22 +87,18 @@ impl Collector {
         let base = &place.base;
         let base = oxiri::Iri::parse(base.clone())
             .map_err(|error| Error::input(format!("the base <{base}> is not an absolute IRI: {error}")))?;
-        let (context, unfinished) = match format {
-            RdfFormat::RdfXml | RdfFormat::JsonLd => (scan::Context::new(base), true),
-            _ => scan::read(self, &mut stream, format, scan::Context::new(base), options)?,
-        };
-        if unfinished {
-            let stack = if format == RdfFormat::JsonLd { guard::MAX_JSON_NESTING * (32 << 10) } else { 1 << 20 };
-            stacker::maybe_grow(stack, stack, || general::read(self, &mut stream, format, &context, options))?;
+        match format {
+            RdfFormat::RdfXml => xml::read(self, stream, &place.base, options)?,
+            RdfFormat::JsonLd => json_ld::read(self, stream, place, options)?,
+            _ => {
+                let (context, unfinished) = scan::read(self, &mut stream, format, scan::Context::new(base), options)?;
+                if unfinished {
+                    general::read(self, &mut stream, format, &context, options)?;
+                }
+                self.declare(context.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())));
+            }
         }
-        self.declare(context.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())));
         self.end_file();
         Ok(())
     }
-}
-
-/// What even lenient reading asks of an IRI. With one of these marks inside, a bracket is missing,
-/// and what follows would be swallowed.
-fn is_tolerable_iri(iri: &str) -> bool {
-    !iri.bytes().any(|byte| matches!(byte, b'<' | b'>' | b'\n' | b'\r'))
 }

@@ -196,8 +196,8 @@ fn deep_nesting_is_read() {
 #[test]
 fn json_ld_nests_up_to_its_limit() {
     let nest = |depth| format!("{}1{}", format!("{{\"{BASE}p\": ").repeat(depth), "}".repeat(depth));
-    assert_eq!(triples(&[&nest(guard::MAX_JSON_NESTING)]).len(), guard::MAX_JSON_NESTING);
-    assert!(error(&nest(guard::MAX_JSON_NESTING + 1)).contains("limit"));
+    assert_eq!(triples(&[&nest(2000)]).len(), 2000);
+    assert!(error(&nest(2000 + 1)).contains("limit"));
 }
 
 #[test]

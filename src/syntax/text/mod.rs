@@ -75,6 +75,14 @@ pub(crate) struct Block {
     pub(crate) first_line: u64,
 }
 
+impl Block {
+    /// The place of a byte of this block, which is part of the named file.
+    pub(crate) fn locate(&self, file: &str, offset: usize) -> Location {
+        let place = Location::within(file, &self.text, offset);
+        Location { line: place.line - 1 + self.first_line, ..place }
+    }
+}
+
 /// How a file ends its lines. Only a file that is uniform at its start has them turned into LF, so
 /// that a carriage return which was put in a string on purpose stays.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -182,14 +190,25 @@ impl Stream {
     }
 
     pub(crate) fn into_source(mut self) -> Result<Arc<Source>> {
+        self.read_all(MAX_TEXT, |_| Ok(()))
+    }
+
+    /// The rest of the text, if it has at most `limit` bytes. `after_block` may stop the reading.
+    pub(crate) fn read_all(
+        &mut self,
+        limit: usize,
+        after_block: impl Fn(&mut Self) -> Result<()>,
+    ) -> Result<Arc<Source>> {
         let mut text = String::new();
         while let Some(block) = self.next_block()? {
             text.push_str(&block.text);
-            if text.len() > MAX_TEXT {
-                return Err(Error::refused("the file is larger than 1 GiB").located(Location::file(self.name)));
+            if text.len() > limit {
+                let message = format!("the file is larger than {} GiB", limit.div_ceil(1 << 30));
+                return Err(Error::refused(message).located(Location::file(&self.name)));
             }
+            after_block(self)?;
         }
-        Ok(Source::new(self.name, text))
+        Ok(Source::new(&self.name, text))
     }
 
     /// Reads until `pending` holds a whole line, and returns the length of its whole lines.

@@ -4,7 +4,8 @@
 use super::{Context, Dialect, Local};
 use crate::graph::{Interner, needs_escape, push_escaped};
 use crate::syntax::escape::{string_escape, unicode_escape};
-use crate::syntax::rdf::is_tolerable_iri;
+use crate::syntax::rdf::iri::{is_plain_web_iri, is_tolerable};
+use crate::syntax::rdf::names::{is_letter, is_name_character, starts_local_name};
 use crate::syntax::ssl::is_language_tag;
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
@@ -154,7 +155,7 @@ impl<'a> Lexer<'a> {
             (false, false) => self.context.base.resolve(&unescaped).ok()?.into_inner(),
         };
         // With a backslash, the stored text would be mistaken for the same text as written.
-        (is_tolerable_iri(&iri) && !iri.contains('\\')).then(|| self.intern(table, &format!("<{iri}>")))
+        (is_tolerable(&iri) && !iri.contains('\\')).then(|| self.intern(table, &format!("<{iri}>")))
     }
 
     fn prefixed_name(&mut self, table: Table) -> Option<Local> {
@@ -282,44 +283,4 @@ impl<'a> Lexer<'a> {
         self.literal.extend(["\"", &self.text[start..self.at], "\"^^<", datatype, ">"]);
         self.tables[Table::Nodes as usize].intern(&self.literal)
     }
-}
-
-/// Recognises the commonest valid IRIs at a glance. `false` says nothing.
-fn is_plain_web_iri(iri: &str) -> bool {
-    const IN_PATH: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0);
-        while byte < 128 {
-            table[byte as usize] =
-                matches!(byte, b'!' | b'$' | b'&'..=b';' | b'=' | b'?'..=b'Z' | b'_' | b'a'..=b'z' | b'~');
-            byte += 1;
-        }
-        table
-    };
-    let Some(rest) = iri.strip_prefix("http://").or_else(|| iri.strip_prefix("https://")) else { return false };
-    let host = rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'-').count();
-    let path = &rest.as_bytes()[host..];
-    let mut others = path.iter().filter(|&&byte| !IN_PATH[byte as usize]);
-    matches!(path.first(), None | Some(b'/' | b'#'))
-        && matches!((others.next(), others.next()), (None | Some(b'#'), None))
-}
-
-/// Turtle's `PN_CHARS_BASE`.
-#[inline]
-fn is_letter(c: char) -> bool {
-    c.is_ascii_alphabetic()
-        || !c.is_ascii()
-            && matches!(c, '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}'
-            | '\u{37F}'..='\u{1FFF}' | '\u{200C}' | '\u{200D}' | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}'
-            | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
-}
-
-#[inline]
-fn starts_local_name(c: char) -> bool {
-    is_letter(c) || c.is_ascii_digit() || c == '_'
-}
-
-/// Turtle's `PN_CHARS`.
-#[inline]
-fn is_name_character(c: char) -> bool {
-    starts_local_name(c) || matches!(c, '-' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
 }
