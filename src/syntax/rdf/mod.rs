@@ -15,6 +15,8 @@ mod scan;
 mod screen;
 mod sink;
 #[cfg(test)]
+mod suites;
+#[cfg(test)]
 mod tests;
 mod xml;
 

@@ -107,6 +107,7 @@ impl<'a> Sink<'a> {
         self.add(subject, predicate, object)
     }
 
+    /// Named graphs are merged, so the name changes nothing.
     pub(super) fn enter_graph(&mut self, _name: Option<&Term>) {}
 
     fn node(&mut self, term: &Term) -> NodeId {

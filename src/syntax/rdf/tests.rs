@@ -1,9 +1,9 @@
 use super::*;
 use std::io::Cursor;
 
-const BASE: &str = "http://example.org/";
+pub(super) const BASE: &str = "http://example.org/";
 
-fn try_read(files: &[&str], lenient: bool) -> Result<Document> {
+pub(super) fn try_read(files: &[&str], lenient: bool) -> Result<Document> {
     let mut collector = Collector::for_data();
     for content in files {
         let stream = Stream::new("file".to_owned(), Cursor::new(content.to_string()))?;
@@ -13,22 +13,22 @@ fn try_read(files: &[&str], lenient: bool) -> Result<Document> {
 }
 
 /// The triples, sorted, with the base left out.
-fn lines(Document { graph, .. }: &Document) -> Vec<String> {
+pub(super) fn lines(Document { graph, .. }: &Document) -> Vec<String> {
     let line = |(s, p, o)| format!("{} {} {}", graph.text(s), graph.predicate_iri(p), graph.text(o)).replace(BASE, "");
     let mut lines: Vec<String> = graph.triples().map(line).collect();
     lines.sort();
     lines
 }
 
-fn triples(files: &[&str]) -> Vec<String> {
+pub(super) fn triples(files: &[&str]) -> Vec<String> {
     lines(&try_read(files, false).unwrap())
 }
 
-fn error(content: &str) -> String {
+pub(super) fn error(content: &str) -> String {
     try_read(&[content], false).map(|document| lines(&document)).unwrap_err().to_string()
 }
 
-fn rdf_xml(body: &str) -> String {
+pub(super) fn rdf_xml(body: &str) -> String {
     format!("<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns:e='{BASE}'>\n{body}\n</rdf:RDF>")
 }
 
@@ -72,16 +72,17 @@ fn written_labels_are_kept_and_files_stay_apart() {
 fn errors_have_their_true_place_far_into_a_file() {
     let start = "<a> <p> 'text' .\n".repeat(100_000);
     assert!(error(&format!("{start}<a> <p> <b> . <a> <p> ; .\n{start}")).starts_with("file:100001:23: syntax error"));
-    assert!(error(&rdf_xml("\n\n<e:A></e:B>")).starts_with("file:4: syntax error in RDF/XML"));
-    assert!(error("{\"@id\": \"a\",\n  oops}").starts_with("file:2:3: syntax error in JSON-LD"));
+    assert!(error(&rdf_xml("\n\n<e:A></e:B>")).starts_with("file:4:6: syntax error in RDF/XML"));
+    assert!(error("{\"@id\": \"a\",\n  oops}").starts_with("file:2:3: this is not JSON"));
 }
 
 #[test]
 fn a_file_that_is_cut_short_is_refused() {
     let whole = rdf_xml("<e:A rdf:about='a'/>");
-    for text in ["<a> <p> <b>", "<g> { <a> <p> <b> .\n", r#"{"@id": "a""#, whole.trim_end_matches("</rdf:RDF>")] {
+    for text in ["<a> <p> <b>", "<g> { <a> <p> <b> .\n", whole.trim_end_matches("</rdf:RDF>")] {
         assert!(error(text).contains("syntax error"), "{text}");
     }
+    assert!(error(r#"{"@id": "a""#).contains("not JSON"));
 }
 
 #[test]
@@ -117,29 +118,31 @@ fn a_tag_outside_bcp_47_is_read_by_every_reader() {
 }
 
 #[test]
-fn xml_text_is_read_as_xml_defines_it() {
-    let described = |rest: &str| rdf_xml(&format!("<rdf:Description rdf:about='a' {rest}</rdf:Description>"));
-    for (rest, object) in [
-        ("><e:p> <![CDATA[<b>&amp;\n<!-- -->]]> </e:p>", r#"" <b>&amp;\n<!-- --> ""#),
-        ("><e:p>a<![CDATA[b]]>c<!-- it's\n<![CDATA[ -->d<?e ' ?> </e:p>", r#""abcd ""#),
-        ("><e:p>a\r\nb\rc&#13;</e:p>", r#""a\nb\nc\r""#),
-        ("e:p='a\n\tb&#10;>\"'>", r#""a  b\n>\"""#),
-        ("xml:lang='en'><e:p xml:lang = \"\">a</e:p>", r#""a""#),
-    ] {
-        assert_eq!(triples(&[&described(rest)]), [format!("<a> <p> {object}")], "{rest}");
+fn rdf_1_2_is_refused_by_name_in_every_format() {
+    let described = |rest: &str| rdf_xml(&format!("<rdf:Description rdf:about='a'>{rest}</rdf:Description>"));
+    let texts = [
+        "<< <a> <p> <b> >> <q> <c> .".to_owned(),
+        "<urn:a> <urn:p> <urn:b> <urn:g> .\n<urn:a> <urn:p> <<( <urn:a> <urn:p> <urn:b> )>> <urn:g> .".to_owned(),
+        "<a> <p> <b> {| <q> <c> |} .".to_owned(),
+        "PREFIX : <urn:x:> <g> { :a :p :b~:r }".to_owned(),
+        "<a> <p> 'x'@ar--rtl .".to_owned(),
+        "VERSION \"1.2\"\n<a> <p> <b> .".to_owned(),
+        "<a> <p> <b> .\n@version '1.2' .".to_owned(),
+        described("<e:p rdf:resource='b' rdf:annotation='r'/>"),
+        described("<e:p rdf:parseType='Triple'><e:A/></e:p>"),
+        described("<e:p rdf:version='1.2'>x</e:p>"),
+        described("<e:p xmlns:i='http://www.w3.org/2005/11/its' i:dir='rtl'>x</e:p>"),
+        r#"{"@id": {"@id": "a", "urn:p": 1}, "urn:q": 2}"#.to_owned(),
+        r#"{"urn:p": {"@value": 1, "@annotation": {"urn:q": 2}}}"#.to_owned(),
+        r#"{"@context": {"@version": 1.2}}"#.to_owned(),
+    ];
+    for (text, lenient) in texts.iter().flat_map(|text| [(text, false), (text, true)]) {
+        let refusal = try_read(&[text], lenient).unwrap_err();
+        assert!(refusal.to_string().contains("RDF 1.2"), "{text}: {refusal}");
     }
-    let markup = triples(&[&described("><e:p rdf:parseType='Literal'><b xml:lang=''>c</b></e:p>")]);
-    assert!(markup[0].contains(r#"<b xml:lang=\"\""#), "{markup:?}");
-    let entities = r#"<!DOCTYPE rdf:RDF [<!ENTITY v "it's"> <!-- <!ENTITY v "old"> -->]>"#;
-    assert_eq!(triples(&[&format!("{entities}{}", described("><e:p>&v;</e:p>"))]), ["<a> <p> \"it's\""]);
-    assert!(error(&described("><e:p>&l<!-- -->t;</e:p>")).contains("semicolon"));
-    assert!(error(&described(">\n<e:p rdf:parseType='literal'>a</e:p>")).starts_with("file:3: the parseType"));
-}
-
-#[test]
-fn a_relative_xml_base_is_refused_even_leniently() {
-    let refusal = try_read(&[&rdf_xml("<e:A xml:base='sub/' rdf:about='a'/>")], true).unwrap_err();
-    assert!(refusal.to_string().contains("is relative"), "{refusal}");
+    let lookalikes = "PREFIX v: <urn:~> [] { <a> v:a.version '<< {| ~'@version ; v:\\~ 1 } # <<";
+    assert_eq!(triples(&[lookalikes]).len(), 2);
+    assert!(error("<a> <p> .\n<< <a> <p> <b> >> <q> <c> .").starts_with("file:1:9: syntax error"));
 }
 
 #[test]
@@ -156,31 +159,6 @@ fn many_files_may_use_one_label() {
 }
 
 #[test]
-fn json_ld_ignores_what_is_under_an_undefined_key() {
-    let text = |id: &str| format!(r#"{{"@id": "{id}", "{BASE}p": "x", "undefined": {{"{BASE}q": 1}}}}"#);
-    for lenient in [false, true] {
-        assert_eq!(lines(&try_read(&[&text("a")], lenient).unwrap()), ["<a> <p> \"x\""]);
-    }
-    assert!(try_read(&[&text("a b")], true).unwrap_err().to_string().contains("\"undefined\" is undefined"));
-}
-
-#[test]
-fn json_ld_applies_the_context_of_every_type() {
-    let text = r#"{"@context": {"e": "http://example.org/", "is": "@type",
-        "A": {"@id": "e:A", "@context": {"p": "e:p", "r": "e:early"}},
-        "B": {"@id": "e:B", "@context": {"q": "e:q", "r": "e:late"}}},
-        "@graph": [{"@id": "a", "is": ["B", "A"], "p": "1", "q": {"@id": "b", "p": "not inherited"}, "r": "2"}]}"#;
-    let mut found = triples(&[text]);
-    found.retain(|line| !line.contains("#type> <A>") && !line.contains("#type> <B>"));
-    assert_eq!(found, ["<a> <late> \"2\"", "<a> <p> \"1\"", "<a> <q> <b>"]);
-}
-
-#[test]
-fn a_remote_context_is_refused() {
-    assert!(error(r#"{"@context": "http://example.org/context.jsonld", "@id": "a"}"#).contains("remote context"));
-}
-
-#[test]
 fn deep_nesting_is_read() {
     const DEPTH: usize = 10_000;
     let nest = |open: &str, core: &str, close: &str| format!("{}{core}{}", open.repeat(DEPTH), close.repeat(DEPTH));
@@ -191,24 +169,4 @@ fn deep_nesting_is_read() {
     for text in &texts {
         assert_eq!(try_read(&[text], false).unwrap().graph.triple_count(), DEPTH);
     }
-}
-
-#[test]
-fn json_ld_nests_up_to_its_limit() {
-    let nest = |depth| format!("{}1{}", format!("{{\"{BASE}p\": ").repeat(depth), "}".repeat(depth));
-    assert_eq!(triples(&[&nest(2000)]).len(), 2000);
-    assert!(error(&nest(2000 + 1)).contains("limit"));
-}
-
-#[test]
-fn xml_entities_expand_within_a_limit() {
-    let document = |levels: usize| {
-        let entities: String = (1..=levels)
-            .map(|level| format!("<!ENTITY e{level} \"{}\">", format!("&e{};", level - 1).repeat(4)))
-            .collect();
-        let body = rdf_xml(&format!("<rdf:Description rdf:about='a'><e:p>&e{levels};</e:p></rdf:Description>"));
-        format!("<!DOCTYPE rdf:RDF [<!ENTITY e0 \"x\">{entities}]>{body}")
-    };
-    assert_eq!(triples(&[&document(1)]), ["<a> <p> \"xxxx\""]);
-    assert!(error(&document(40)).contains("limit"));
 }
