@@ -15,6 +15,7 @@ mod judge;
 pub(crate) mod lrat;
 mod neighbourhood;
 mod path;
+pub(crate) mod pigeonhole;
 mod semantics;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,6 @@ mod transport;
 pub(crate) use assignment::{Assignment, NodeSet};
 pub(crate) use canon::{Canon, hex};
 pub(crate) use evaluator::Evaluator;
-pub(crate) use formula::{Formula, unfounded_pair};
+pub(crate) use formula::{Definition, Formula, Symmetry, unfounded_pair};
 pub(crate) use judge::{Judge, Rule};
 pub(crate) use path::Walker;

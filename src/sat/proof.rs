@@ -7,15 +7,14 @@ use super::{Backend, Cnf};
 use crate::support::control::Cancel;
 use crate::support::error::{Error, Result};
 use foldhash::HashMap;
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use varisat::ExtendFormula;
 use varisat::checker::{CheckedProofStep, CheckerData, ProofProcessor};
 
 /// Writes a refutation, or says that there is none. An outside solver gives no proof, so a built-in one stands in.
-pub(crate) fn refute(cnf: &Cnf, backend: &Backend, seed: u64, cancel: &Cancel, file: File) -> Result<bool> {
+pub(crate) fn refute(cnf: &Cnf, backend: &Backend, seed: u64, cancel: &Cancel, out: &mut dyn Write) -> Result<bool> {
     let proof = Proof {
-        out: BufWriter::with_capacity(1 << 16, file),
+        out: BufWriter::with_capacity(1 << 16, out),
         numbers: HashMap::default(),
         originals: 0,
         last: cnf.clause_count() as u64,
@@ -38,8 +37,8 @@ pub(crate) fn refute(cnf: &Cnf, backend: &Backend, seed: u64, cancel: &Cancel, f
     Ok(proof.refuted)
 }
 
-struct Proof {
-    out: BufWriter<File>,
+struct Proof<'w> {
+    out: BufWriter<&'w mut dyn Write>,
     /// From the solver's number for a clause to ours.
     numbers: HashMap<u64, u64>,
     originals: u64,
@@ -52,7 +51,7 @@ struct Proof {
     cancel: Cancel,
 }
 
-impl Proof {
+impl Proof<'_> {
     fn original(&mut self, id: u64) {
         self.originals += 1;
         self.numbers.insert(id, self.originals);
@@ -89,7 +88,7 @@ impl Proof {
     }
 }
 
-fn run_varisat(cnf: &Cnf, mut proof: Proof) -> Result<Proof> {
+fn run_varisat<'w>(cnf: &Cnf, mut proof: Proof<'w>) -> Result<Proof<'w>> {
     let mut solver = varisat::Solver::new();
     solver.add_proof_processor(&mut proof);
     for clause in cnf.clauses() {
@@ -103,7 +102,7 @@ fn run_varisat(cnf: &Cnf, mut proof: Proof) -> Result<Proof> {
     }
 }
 
-impl ProofProcessor for Proof {
+impl ProofProcessor for Proof<'_> {
     fn process_step(&mut self, step: &CheckedProofStep<'_>, data: CheckerData<'_, '_>) -> anyhow::Result<()> {
         self.cancel.check()?;
         match *step {
@@ -126,7 +125,7 @@ impl ProofProcessor for Proof {
 }
 
 #[cfg(feature = "cadical")]
-impl super::cadical::Tracer for Proof {
+impl super::cadical::Tracer for Proof<'_> {
     fn original(&mut self, id: u64) {
         self.original(id);
     }

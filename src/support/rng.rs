@@ -4,6 +4,11 @@
 #[derive(Clone, Debug)]
 pub(crate) struct Rng(u64);
 
+/// A hash of two numbers that is the same on every run.
+pub(crate) fn mix(one: u64, other: u64) -> u64 {
+    Rng::new(one.rotate_left(23) ^ other.wrapping_mul(0x2545_f491_4f6c_dd1d)).next()
+}
+
 impl Rng {
     pub(crate) fn new(seed: u64) -> Self {
         Self(seed)

@@ -1,8 +1,10 @@
 //! What the unit tests share: instances from text, and seeded random ones.
 
+mod colourings;
 mod paper;
 mod random;
 
+pub(crate) use colourings::{COLOURING_STYLES, colouring, planted_clique, quick_styles};
 pub(crate) use random::{Dialect, Size, random, random_acyclic, random_graph, random_stratified};
 
 use crate::Cancel;

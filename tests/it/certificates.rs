@@ -22,16 +22,47 @@ fn listing(folder: &Path) -> Vec<String> {
 
 /// If this fails, certificates that users hold no longer verify. Do not make these again: add a new format.
 #[test]
-fn stored_certificates_of_format_1_still_verify() {
+fn stored_certificates_of_formats_1_and_2_still_verify() {
     for inputs in [
         "-s schema.ssl -d data.ttl --certificate ssl-brave",
         "-s shapes.ttl -d data.ttl --certificate shacl-cautious",
         "-s schema.shex -m targets.sm -d data.ttl --certificate shex-brave",
         "-s wide.ssl -d wide.ttl --certificate wide-brave",
+        "-s clique.ssl -d clique.ttl --certificate clique-brave",
     ] {
         let located =
             |word: &str| if word.starts_with('-') { word.into() } else { format!("tests/certificates/{word}") };
         shapesat(["verify".to_owned()].into_iter().chain(inputs.split(' ').map(located))).exits(0);
+    }
+}
+
+/// Each language of `reduce colouring`, with the flags that name its files.
+pub(crate) const COLOURINGS: [(&str, &str); 3] = [
+    ("ssl", "-s schema.ssl -d data.nt"),
+    ("shacl", "-s schema.ttl -d data.nt"),
+    ("shex", "-s schema.shex -m targets.sm -d data.nt --semantics brave"),
+];
+
+/// To be coloured with 15 colours. Each of its vertices has one more neighbour.
+pub(crate) fn clique_of_16(language: &str) -> Folder {
+    let others = |one: usize| (one + 1..=16).chain([one + 16]).map(move |other| format!("e {one} {other}\n"));
+    let folder =
+        Folder::with(&[("graph.col", &format!("p edge 32 136\n{}", String::from_iter((1..=16).flat_map(others))))]);
+    folder.run(&format!("reduce colouring graph.col --colours 15 --to {language} -o .")).exits(0);
+    folder
+}
+
+#[test]
+fn a_large_clique_is_certified_in_every_language() {
+    for (language, inputs) in COLOURINGS {
+        let folder = clique_of_16(language);
+        folder.run(&format!("validate {inputs} --certificate proof")).exits(1);
+        assert!(folder.read("proof/certificate.json").contains("\"version\": 2"));
+        let run = folder.run(&format!("verify {inputs} --certificate proof")).exits(0);
+        assert!(run.stdout.contains("every permutation of 15 columns"), "{run:?}");
+        folder.write("data.nt", "");
+        folder.run(&format!("validate {inputs} --certificate proof")).exits(0);
+        assert_eq!(listing(&folder.path().join("proof")), ["SHA256SUMS", "assignment.json", "certificate.json"]);
     }
 }
 

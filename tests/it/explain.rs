@@ -74,6 +74,17 @@ fn one_k4_is_found_among_a_thousand_vertices() {
 }
 
 #[test]
+fn a_large_clique_is_shown_in_every_language() {
+    for (language, inputs) in crate::certificates::COLOURINGS {
+        let folder = crate::certificates::clique_of_16(language);
+        let answer = folder.run(&format!("explain {inputs} --format json")).exits(0).json();
+        let (clique, definitions) = (&answer["conflict"]["clique"], &answer["conflict"]["definitions"]);
+        assert_eq!((nodes(clique).len(), nodes(definitions).len()), (16, 17), "{answer}");
+        assert_eq!(clique[0]["shapes"].as_array().unwrap().len(), 15);
+    }
+}
+
+#[test]
 fn the_odd_loop_is_shown_and_the_even_one_is_not() {
     let folder =
         folder("shape K = forall :p . not K", ":x :p :y . :y :p :x . :z :p :a . :a :p :b . :b :p :c . :c :p :a .");

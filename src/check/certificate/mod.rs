@@ -1,4 +1,4 @@
-//! Certificates of format 1: a folder from which a verdict can be confirmed without the engine.
+//! Certificates: a folder from which a verdict can be confirmed without the engine.
 //!
 //! The claim alone fixes which evidence is needed. `SHA256SUMS` tells of damage, but no verdict rests on it.
 
@@ -12,8 +12,9 @@ pub(crate) use draft::Draft;
 pub(crate) use make::make;
 pub(crate) use verify::{Judgement, verify};
 
-use crate::check::{Canon, Formula, hex};
+use crate::check::{Canon, Formula, Symmetry, hex};
 use crate::engine::solve::{Semantics, Verdict};
+use crate::sat::Lit;
 use crate::support::error::Result;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -22,16 +23,19 @@ use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
 pub(crate) const FORMAT: &str = "shapesat-certificate";
-const VERSION: u64 = 1;
+const PLAIN_VERSION: u64 = 1;
+/// Written only where the refutation needs symmetry breaking.
+const SYMMETRIC_VERSION: u64 = 2;
 const MAX_MATCH_STEPS: usize = 1_000_000;
 
 pub(crate) const MANIFEST: &str = "certificate.json";
 const ASSIGNMENT: &str = "assignment.json";
 const FORMULA: &str = "formula.cnf";
+const SYMMETRIES: &str = "symmetries.json";
 const PROOF: &str = "proof.lrat";
 pub(crate) const SUMS: &str = "SHA256SUMS";
 /// Every file that a certificate can have. It is not whole without the last.
-pub(crate) const FILES: [&str; 5] = [MANIFEST, ASSIGNMENT, FORMULA, PROOF, SUMS];
+pub(crate) const FILES: [&str; 6] = [MANIFEST, ASSIGNMENT, FORMULA, PROOF, SYMMETRIES, SUMS];
 
 #[derive(Debug, Serialize, Deserialize)]
 struct Manifest {
@@ -51,6 +55,29 @@ struct Recipe {
     match_steps: usize,
     /// How many of the last clauses are lemmas.
     lemmas: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SymmetryFile {
+    symmetries: Vec<ListedSymmetry>,
+}
+
+/// A [`Symmetry`] with its literals numbered as in DIMACS.
+#[derive(Serialize, Deserialize)]
+struct ListedSymmetry {
+    columns: Vec<Vec<i32>>,
+    leaders: Vec<i32>,
+}
+
+impl SymmetryFile {
+    fn new(symmetries: &[Symmetry]) -> Self {
+        let numbers = |lits: &Vec<Lit>| lits.iter().map(|lit| lit.to_ipasir()).collect();
+        let listed = |Symmetry { columns, leaders }: &Symmetry| ListedSymmetry {
+            columns: columns.iter().map(numbers).collect(),
+            leaders: numbers(leaders),
+        };
+        Self { symmetries: symmetries.iter().map(listed).collect() }
+    }
 }
 
 /// The nodes of every name, all as text.
@@ -89,14 +116,15 @@ impl Claim {
     }
 
     /// The files that [`SUMS`] lists.
-    fn files(self) -> Vec<&'static str> {
+    fn files(self, version: u64) -> Vec<&'static str> {
         let refutes = self.refuted().is_some();
         let files = [(ASSIGNMENT, self.needs_assignment()), (MANIFEST, true), (FORMULA, refutes), (PROOF, refutes)];
-        files.into_iter().filter(|&(_, needed)| needed).map(|(file, _)| file).collect()
+        let symmetries = (SYMMETRIES, refutes && version == SYMMETRIC_VERSION);
+        files.into_iter().chain([symmetries]).filter(|&(_, needed)| needed).map(|(file, _)| file).collect()
     }
 }
 
-/// The formula without its lemmas.
+/// The formula without its symmetry breaking and its lemmas.
 fn formula<'a>(canon: &'a Canon<'a>, refuted: Refuted, match_steps: usize) -> Result<Formula<'a>> {
     let targets = if refuted == Refuted::Exists { Vec::new() } else { canon.evaluator.targets()? };
     let mut formula = Formula::new(canon, &targets, match_steps)?;

@@ -4,7 +4,6 @@
 
 use super::*;
 use crate::check::{self, Assignment, Evaluator, lrat};
-use crate::sat::Lit;
 use crate::schema::{Instance, Pair, Strata};
 use crate::support::control::Cancel;
 use crate::support::error::{Error, ErrorKind};
@@ -52,7 +51,7 @@ pub(super) fn read_json<T: DeserializeOwned>(folder: &Path, name: &str) -> Resul
 
 fn examine(instance: &Instance<'_>, asked: Option<Semantics>, folder: &Path, cancel: &Cancel) -> Result<Judgement> {
     let (manifest, claim) = read_manifest(folder)?;
-    check_sums(folder, claim)?;
+    check_sums(folder, &claim.files(manifest.version))?;
     if let Some(asked) = asked {
         require(asked == claim.semantics, format!("it was made for {} semantics, not {asked}", claim.semantics))?;
     }
@@ -66,7 +65,12 @@ fn examine(instance: &Instance<'_>, asked: Option<Semantics>, folder: &Path, can
     }
     if let Some(refuted) = claim.refuted() {
         let recipe = manifest.formula.ok_or_else(|| Error::input(format!("{MANIFEST} describes no formula")))?;
-        checked.push(check_refutation(&canon, refuted, recipe, folder, cancel)?);
+        let symmetries = if manifest.version == PLAIN_VERSION { Vec::new() } else { read_symmetries(folder)? };
+        let refutation = check_refutation(&canon, refuted, recipe, &symmetries, folder, cancel)?;
+        checked.extend(symmetries.iter().map(|Symmetry { columns, .. }| {
+            format!("every permutation of {} columns of variables maps the formula to itself", columns.len())
+        }));
+        checked.push(refutation);
     }
     Ok(Judgement::Accepted(claim, checked))
 }
@@ -79,7 +83,10 @@ fn read_manifest(folder: &Path) -> Result<(Manifest, Claim)> {
     }
     let Head { format, version } = read_json(folder, MANIFEST)?;
     require(format == FORMAT, format!("{MANIFEST} is not that of a shapesat certificate"))?;
-    require(version == VERSION, format!("it has format version {version}, and this release reads {VERSION}"))?;
+    require(
+        [PLAIN_VERSION, SYMMETRIC_VERSION].contains(&version),
+        format!("it has format version {version}, and this release reads {PLAIN_VERSION} and {SYMMETRIC_VERSION}"),
+    )?;
     let manifest: Manifest = read_json(folder, MANIFEST)?;
     let semantics = Semantics::ALL.into_iter().find(|it| it.to_string() == manifest.semantics);
     let verdicts = [Verdict::Conforms, Verdict::Violates, Verdict::Vacuous];
@@ -92,14 +99,14 @@ fn read_manifest(folder: &Path) -> Result<(Manifest, Claim)> {
     }
 }
 
-fn check_sums(folder: &Path, claim: Claim) -> Result<()> {
+fn check_sums(folder: &Path, files: &[&str]) -> Result<()> {
     let sums = read(folder, SUMS)?;
     let lines = Vec::from_iter(sums.split_inclusive(|&byte| byte == b'\n'));
-    for name in claim.files() {
+    for name in files {
         let line = sum_line(folder, name).map_err(unreadable(name))?;
         require(lines.contains(&line.as_bytes()), format!("{name} does not agree with {SUMS}: altered or cut short"))?;
     }
-    require(lines.len() == claim.files().len(), format!("{SUMS} lists more than the files that this verdict needs"))
+    require(lines.len() == files.len(), format!("{SUMS} lists more than the files that this verdict needs"))
 }
 
 fn read_assignment(instance: &Instance<'_>, folder: &Path) -> Result<Assignment> {
@@ -116,6 +123,16 @@ fn read_assignment(instance: &Instance<'_>, folder: &Path) -> Result<Assignment>
         Some(stray) => Err(Error::input(format!("the assignment has the name {stray}, which the schema lacks"))),
         None => Ok(assignment),
     }
+}
+
+fn read_symmetries(folder: &Path) -> Result<Vec<Symmetry>> {
+    let lits = |numbers: &Vec<i32>| numbers.iter().map(|&number| literal(number)).collect::<Option<Vec<Lit>>>();
+    let symmetry = |ListedSymmetry { columns, leaders }: &ListedSymmetry| {
+        Some(Symmetry { columns: columns.iter().map(lits).collect::<Option<_>>()?, leaders: lits(leaders)? })
+    };
+    let symmetries: Option<_> =
+        read_json::<SymmetryFile>(folder, SYMMETRIES)?.symmetries.iter().map(symmetry).collect();
+    symmetries.ok_or_else(|| Error::input(format!("{SYMMETRIES} has a number that is not a literal")))
 }
 
 fn check_assignment(canon: &Canon<'_>, claim: Claim, assignment: &Assignment) -> Result<String> {
@@ -150,11 +167,13 @@ fn check_refutation(
     canon: &Canon<'_>,
     refuted: Refuted,
     recipe: Recipe,
+    symmetries: &[Symmetry],
     folder: &Path,
     cancel: &Cancel,
 ) -> Result<String> {
     require(recipe.match_steps <= MAX_MATCH_STEPS, format!("match_steps is above {MAX_MATCH_STEPS}"))?;
     let (mut formula, stored) = (formula(canon, refuted, recipe.match_steps)?, read(folder, FORMULA)?);
+    formula.break_symmetries(symmetries, cancel)?;
     let differs = format!("{FORMULA} is not the formula of these inputs");
     let (lines, plain) = (stored.split_inclusive(|&byte| byte == b'\n').enumerate(), formula.cnf.clause_count());
     for (number, line) in lines.skip(1 + plain).take(recipe.lemmas) {
@@ -178,5 +197,9 @@ fn check_refutation(
 
 fn clause(line: &[u8]) -> Option<Vec<Lit>> {
     let words = str::from_utf8(line).ok()?.strip_suffix(" 0\n")?.split(' ');
-    words.map(|word| Lit::from_ipasir(word.parse().ok().filter(|&lit| lit != i32::MIN)?).ok()).collect()
+    words.map(|word| literal(word.parse().ok()?)).collect()
+}
+
+fn literal(number: i32) -> Option<Lit> {
+    (number != i32::MIN).then(|| Lit::from_ipasir(number).ok())?
 }

@@ -80,6 +80,16 @@ impl Circuit {
         }
     }
 
+    /// The gate or the negated gate that says that at least `need` of these inputs hold, if there is one.
+    pub(super) fn find(&self, need: usize, inputs: Vec<Lit>) -> Option<Lit> {
+        let known = |need: usize, mut inputs: Vec<Lit>| {
+            inputs.sort_unstable();
+            self.thresholds.get(&(need, inputs.into())).copied()
+        };
+        let (dual_need, negated) = (inputs.len() - need + 1, inputs.iter().map(|&input| !input).collect());
+        known(need, inputs).or_else(|| known(dual_need, negated).map(|dual| !dual))
+    }
+
     fn threshold(&mut self, need: usize, inputs: Rc<[Lit]>) -> Lit {
         let key = (need, Rc::clone(&inputs));
         self.thresholds.get(&key).copied().unwrap_or_else(|| {

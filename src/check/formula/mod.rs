@@ -3,7 +3,7 @@
 //! Every correct assignment extends to a model of these clauses, so a refutation rules them all out.
 //! The converse holds once no lemma about a match is missing.
 //!
-//! **This encoding is frozen.** Certificates of format 1 hold its output, which `verify` rebuilds and
+//! **This encoding is frozen.** Certificates of formats 1 and 2 hold its output, which `verify` rebuilds and
 //! compares byte for byte. A change to the order or form of any clause needs a new format beside this one.
 
 mod bags;
@@ -12,8 +12,10 @@ mod clauses;
 mod fixpoint;
 mod lemma;
 mod shapes;
+mod symmetry;
 
 pub(crate) use fixpoint::unfounded_pair;
+pub(crate) use symmetry::Symmetry;
 
 use super::{Assignment, Canon, Judge};
 use crate::sat::{Cnf, Lit};
@@ -33,16 +35,38 @@ pub(crate) struct Definition {
     body: Lit,
 }
 
+impl Definition {
+    /// That of a literal's variable, in a list that is sorted by atom.
+    pub(crate) fn find(sorted: &[Self], lit: Lit) -> Option<&Self> {
+        sorted.binary_search_by_key(&lit.var(), |definition| definition.atom.var()).ok().map(|place| &sorted[place])
+    }
+}
+
 pub(crate) struct Formula<'a> {
     /// At first it defines the gates, and leaves every atom free.
     pub(crate) cnf: Cnf,
     /// Of the targets, of the pairs on a cycle through negation, and of all that these depend on.
-    /// The other pairs are stratified over these, so they have a solution whatever these do.
+    /// The other pairs are stratified over these, so they have a solution whatever these do. Sorted by atom.
     pub(crate) definitions: Vec<Definition>,
+    /// Those of them that the circuit ties to a target or to a cycle through negation. Any other was asked for by a shape
+    /// that then turned out to be constant. Sorted by atom.
+    pub(crate) needed: Vec<Definition>,
     /// The targets, sorted, with their atoms.
     pub(crate) targets: Vec<(Pair, Lit)>,
     circuit: Circuit,
     judge: Judge<'a>,
+}
+
+/// The definitions that these literals read, directly or through other definitions.
+fn reachable(circuit: &Circuit, definitions: &[Definition], mut pending: Vec<Lit>) -> Vec<Definition> {
+    let mut seen = vec![false; circuit.gates.len()];
+    while let Some(lit) = pending.pop() {
+        if !std::mem::replace(&mut seen[lit.vidx()], true) {
+            pending.extend(circuit.gates[lit.vidx()].inputs());
+            pending.extend(Definition::find(definitions, lit).map(|definition| definition.body));
+        }
+    }
+    definitions.iter().copied().filter(|definition| seen[definition.atom.vidx()]).collect()
 }
 
 impl<'a> Formula<'a> {
@@ -59,8 +83,17 @@ impl<'a> Formula<'a> {
                 grounder.atom(Pair { name, node });
             }
         }
+        let roots = Vec::from_iter((0..grounder.circuit.gates.len() as u32).map(Lit::positive));
         let (circuit, definitions, judge) = grounder.finish()?;
-        Ok(Self { cnf: clauses::encode(&circuit, &canon.evaluator.cancel)?, definitions, targets, circuit, judge })
+        let needed = reachable(&circuit, &definitions, roots);
+        Ok(Self {
+            cnf: clauses::encode(&circuit, &canon.evaluator.cancel)?,
+            definitions,
+            needed,
+            targets,
+            circuit,
+            judge,
+        })
     }
 
     pub(crate) fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {

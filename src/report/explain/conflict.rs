@@ -1,12 +1,13 @@
-//! Targets and definitions that no assignment satisfies together, with the triples that tie them and any odd loop.
+//! Targets and definitions that no assignment satisfies together, with the triples that tie them and any odd loop or clique.
 
 use super::Question;
 use super::claims::{Quantifier, edges_at, with_names};
 use super::minimise::{Minimiser, Stop};
-use crate::check::{Canon, Evaluator, Formula, Judge, Walker};
+use crate::check::pigeonhole::Row;
+use crate::check::{Canon, Definition, Evaluator, Formula, Judge, Walker};
 use crate::graph::components::Condensation;
 use crate::graph::{Direction, IdTriple, NodeId};
-use crate::schema::{Instance, Pair, Shape, ShapeId, TripleExpr};
+use crate::schema::{Instance, NameId, Pair, Shape, ShapeId, Strata, TripleExpr};
 use crate::support::error::Result;
 use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
@@ -30,13 +31,30 @@ pub(super) struct Conflict {
     pub(super) triples: Vec<IdTriple>,
     /// With no targets: pairs of which each reads the next, and the last the first; an odd number do so negatively.
     pub(super) odd_loop: Vec<(Pair, bool)>,
+    /// Sorted. There is one more member than each has names, and no two can use the same place in their lists.
+    pub(super) clique: Vec<Member>,
+}
+
+/// A node at which one of some names must hold or, without `holds`, must fail.
+#[derive(Debug)]
+pub(super) struct Member {
+    pub(super) node: NodeId,
+    pub(super) names: Vec<NameId>,
+    pub(super) holds: bool,
+}
+
+impl Member {
+    fn new(formula: &Formula<'_>, row: &Row) -> Self {
+        let pairs = Vec::from_iter(row.iter().filter_map(|&lit| Some(Definition::find(&formula.needed, lit)?.pair)));
+        Self { node: pairs[0].node, names: pairs.iter().map(|pair| pair.name).collect(), holds: row[0].is_pos() }
+    }
 }
 
 impl Conflict {
     /// A target that these definitions refute by propagation alone.
     pub(super) fn of_one(instance: &Instance<'_>, target: Pair, mut definitions: Vec<Pair>) -> Self {
         instance.sort(&mut definitions);
-        let (targets, (triples, odd_loop)) = (vec![target], Default::default());
+        let (targets, (triples, odd_loop, clique)) = (vec![target], Default::default());
         Self {
             targets,
             definitions,
@@ -45,6 +63,7 @@ impl Conflict {
             stopped: None,
             triples,
             odd_loop,
+            clique,
         }
     }
 }
@@ -54,9 +73,9 @@ pub(super) fn find(instance: &Instance<'_>, targets: &[Pair], question: &Questio
     let evaluator = Evaluator::new(instance, &question.settings.cancel);
     let canon = Canon::new(&evaluator)?;
     let mut minimiser = Minimiser::new(Formula::new(&canon, targets, question.settings.match_steps())?, question)?;
-    let stopped = minimiser.run()?;
+    let stopped = minimiser.run(&Strata::new(instance.schema), question.hurry)?;
     question.settings.cancel.check()?;
-    let Minimiser { formula, best, targets_minimal, .. } = minimiser;
+    let Minimiser { formula, best, targets_minimal, pigeons, .. } = minimiser;
     let definitions = Vec::from_iter(best.definitions.iter().map(|&at| formula.definitions[at]));
     let mut conflict = Conflict {
         targets: best.targets.iter().map(|&at| formula.targets[at].0).collect(),
@@ -66,7 +85,9 @@ pub(super) fn find(instance: &Instance<'_>, targets: &[Pair], question: &Questio
         stopped,
         triples: Vec::new(),
         odd_loop: Vec::new(),
+        clique: pigeons.iter().map(|row| Member::new(&formula, row)).collect(),
     };
+    conflict.clique.sort_by_key(|member| (member.names[0], member.holds, instance.domain.text(member.node)));
     if targets.is_empty() {
         conflict.odd_loop = odd_loop(&conflict.definitions, definitions.iter().map(|it| formula.reads(it)));
     }

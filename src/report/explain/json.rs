@@ -1,7 +1,7 @@
 //! An explanation for programs. Nodes and names are written in full, and no chain is shortened.
 
 use super::chain::{Chain, Ending};
-use super::conflict::Conflict;
+use super::conflict::{Conflict, Member};
 use super::text::{ending_text, headline, stop_text};
 use super::wording::Words;
 use super::{Explanation, Kind};
@@ -101,11 +101,16 @@ impl Writer<'_> {
             value["negative"] = negative.into();
             value
         });
+        let clique = conflict.clique.iter().map(|&Member { node, ref names, holds }| {
+            let shapes = Value::from_iter(names.iter().map(|&name| self.name(Pair { name, node })));
+            json!({"node": self.instance.domain.text(node), "shapes": shapes, "holds": holds})
+        });
         json!({
             "targets": self.pairs(&conflict.targets),
             "definitions": self.pairs(&conflict.definitions),
             "triples": self.triples(&conflict.triples),
             "loop": Value::from_iter(odd_loop),
+            "clique": Value::from_iter(clique),
             "targets_minimal": conflict.targets_minimal,
             "definitions_minimal": conflict.definitions_minimal,
             "stopped_early": conflict.stopped.is_some(),

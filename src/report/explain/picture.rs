@@ -3,7 +3,7 @@
 use super::chain::{Chain, Ending};
 use super::claims::edges_at;
 use super::conflict::Conflict;
-use super::text::{elided, ending_text, headline, stop_text};
+use super::text::{clique_text, elided, ending_text, headline, stop_text};
 use super::wording::{Words, counted};
 use super::{Explanation, Kind};
 use crate::graph::{Direction, IdTriple, NodeId};
@@ -182,6 +182,7 @@ impl Canvas<'_> {
                 if count == 1 { "the target" } else { "the targets" }
             ),
         });
+        self.picture.captions.extend(clique_text(&conflict.clique).map(|text| text + "."));
         self.picture.captions.extend(stop_text(conflict));
     }
 }

@@ -3,11 +3,14 @@
 use super::chain::Ending;
 use super::minimise::Stop;
 use super::*;
-use crate::check::Assignment;
+use crate::check::{Assignment, Canon, Definition, Formula};
 use crate::graph::{Direction, NodeId};
-use crate::sat::Backend;
+use crate::sat::{Backend, Request, Solver};
 use crate::schema::Strata;
-use crate::testing::{self, Case, Dialect, Size, random, random_stratified};
+use crate::support::rng::Rng;
+use crate::testing::{
+    self, COLOURING_STYLES, Case, Dialect, Size, colouring, planted_clique, random, random_stratified,
+};
 
 fn ask(instance: &Instance<'_>, semantics: Semantics, subject: Option<Pair>, seed: u64, hurry: &Cancel) -> Explanation {
     let backend = if seed.is_multiple_of(3) { Backend::Varisat } else { Backend::Auto };
@@ -126,6 +129,47 @@ fn explanations_are_true_and_conflicts_minimal() {
         }
     }
     assert_eq!(kinds.len(), 5, "{kinds:?}");
+}
+
+#[test]
+fn a_clique_is_shown_in_every_style_of_colouring() {
+    for (style, seed) in (0..COLOURING_STYLES).flat_map(|style| [(style, 1), (style, 3)]) {
+        let case = colouring(style, 14, &planted_clique(22, 15, 0.2, &mut Rng::new(seed)), "");
+        let instance = case.instance();
+        let explanation = ask(&instance, Semantics::Brave, None, seed, &Cancel::new());
+        assert!(text(&instance, &explanation, 20).contains("clique of 15, each needs one of 14"), "{case}");
+        let conflict = explanation.conflict.unwrap();
+        let is_planted = |node| (0..15).any(|at| instance.domain.text(node).ends_with(&format!("/v{at}>")));
+        assert!(conflict.clique.iter().all(|member| is_planted(member.node)), "{conflict:?}");
+        // With helper names there is a definition for each vertex and colour, and more than can be tried.
+        assert!(
+            conflict.targets_minimal && (conflict.stopped.is_none() || conflict.definitions.len() > 100),
+            "{style}"
+        );
+        let nodes = foldhash::HashSet::from_iter(conflict.definitions.iter().map(|pair| pair.node));
+        assert!(nodes.len() <= 16, "{style} {conflict:?}");
+    }
+}
+
+#[test]
+fn the_conflict_of_a_clique_is_true_and_minimal() {
+    for (style, seed) in (0..COLOURING_STYLES).flat_map(|style| (0..3).map(move |seed| (style, seed))) {
+        let case = colouring(style, 3, &planted_clique(7, 4, 0.3, &mut Rng::new(seed)), "");
+        let (instance, cancel) = (case.instance(), Cancel::new());
+        let conflict = ask(&instance, Semantics::Brave, None, 1, &cancel).conflict.unwrap();
+        let evaluator = Evaluator::new(&instance, &cancel);
+        let canon = Canon::new(&evaluator).unwrap();
+        let is_solvable = |spared: Option<&Pair>| {
+            let mut formula = Formula::new(&canon, &conflict.targets, 2000).unwrap();
+            formula.targets.clone().into_iter().for_each(|(_, atom)| formula.add([atom]));
+            let kept = |it: &Definition| conflict.definitions.contains(&it.pair) && Some(&it.pair) != spared;
+            formula.definitions.clone().into_iter().filter(kept).for_each(|it| formula.require(it, None));
+            let mut solver = Solver::new(&Backend::Varisat, 0, &cancel).unwrap();
+            formula.solve(&mut solver, &Request::default()).unwrap().into_model().is_some()
+        };
+        assert!(conflict.clique.len() == 4 && conflict.definitions_minimal && !is_solvable(None), "{case}");
+        assert!(conflict.definitions.iter().all(|spared| is_solvable(Some(spared))), "{case}");
+    }
 }
 
 fn rivals() -> Case {

@@ -1,7 +1,7 @@
 //! An explanation for people. Every list is cut to a length, and says how much it leaves out.
 
 use super::chain::{Chain, Ending, Step};
-use super::conflict::Conflict;
+use super::conflict::{Conflict, Member};
 use super::fault::{Fault, Missing};
 use super::minimise::Stop;
 use super::wording::{Words, counted, verb};
@@ -98,6 +98,11 @@ pub(super) fn stop_text(conflict: &Conflict) -> Option<String> {
     Some(format!("Minimising stopped early, at {limit}: the conflict is real, but its {parts} may not be minimal."))
 }
 
+pub(super) fn clique_text(clique: &[Member]) -> Option<String> {
+    let (members, options) = (clique.len(), clique.first()?.names.len());
+    Some(format!("In a clique of {members}, each needs one of {options} options and no two can share one"))
+}
+
 fn place(origin: &Origin) -> String {
     origin.location().map_or(String::new(), |location| format!("  ({})", one_line(&location.to_string())))
 }
@@ -188,6 +193,7 @@ impl Page<'_> {
             });
             self.list("  ", conflict.targets.iter().map(|&pair| words.pair(pair)));
         }
+        self.clique(&conflict.clique);
         self.paragraph(format!("The contradiction needs only {}:", counted(conflict.definitions.len(), "definition")));
         for pairs in conflict.definitions.chunk_by(|one, other| one.name == other.name) {
             let declaration = &words.0.schema[pairs[0].name];
@@ -199,6 +205,17 @@ impl Page<'_> {
             self.list("  ", conflict.triples.iter().map(|&triple| words.triple(triple)));
         }
         stop_text(conflict).into_iter().for_each(|note| self.paragraph(note));
+    }
+
+    fn clique(&mut self, clique: &[Member]) {
+        let words = self.words;
+        clique_text(clique).into_iter().for_each(|title| self.paragraph(title + ":"));
+        for alike in clique.chunk_by(|one, other| (&one.names, one.holds) == (&other.names, other.holds)) {
+            let nodes = self.capped(alike.iter().map(|member| words.node(member.node))).join(", ");
+            let sign = if alike[0].holds { "" } else { "not " };
+            let options = self.capped(alike[0].names.iter().map(|&name| format!("{sign}{}", words.name(name))));
+            self.lines.extend([format!("  nodes: {nodes}"), format!("    options: {}", options.join(", "))]);
+        }
     }
 
     fn nodes(&self, pairs: &[Pair]) -> String {

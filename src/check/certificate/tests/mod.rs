@@ -2,6 +2,8 @@
 //!
 //! Mutated certificates are sealed again, so that it is the logic that must reject them and not the checksums.
 
+mod symmetry;
+
 use super::make::write_json;
 use super::verify::read_json;
 use super::*;
@@ -29,6 +31,10 @@ fn rejection(instance: &Instance<'_>, folder: &Path) -> Option<String> {
     }
 }
 
+fn version(folder: &Path) -> u64 {
+    read_json::<Manifest>(folder, MANIFEST).unwrap().version
+}
+
 fn settings(seed: u64) -> Settings {
     let backend = if seed.is_multiple_of(3) { Backend::Varisat } else { Backend::Auto };
     Settings { threads: 1, backend, match_budget: seed as usize % 2 * 2000, ..Settings::default() }
@@ -54,7 +60,7 @@ fn every_verdict_is_certified_and_no_other_claim_is() {
             for verdict in [Verdict::Conforms, Verdict::Violates, Verdict::Vacuous] {
                 manifest.verdict = verdict.to_string();
                 write_json(&folder.join(MANIFEST), &manifest).unwrap();
-                let mut files = Claim { semantics, verdict }.files();
+                let mut files = Claim { semantics, verdict }.files(PLAIN_VERSION);
                 files.retain(|name| folder.join(name).exists());
                 seal(folder, &files).unwrap();
                 assert_eq!(rejection(&instance, folder).is_none(), verdict == claim.verdict, "{verdict} {case}");
@@ -114,10 +120,10 @@ fn of_the_correct_assignments_only_the_fixpoint_passes_for_it() {
 
 /// The reason for rejecting a certificate after an edit to one file, which is then put back.
 fn mutated(case: &Case, (folder, claim): &(TempDir, Claim), name: &str, edit: impl FnOnce(String) -> String) -> String {
-    let path = folder.path().join(name);
+    let (path, version) = (folder.path().join(name), version(folder.path()));
     let original = fs::read_to_string(&path).unwrap();
     fs::write(&path, edit(original.clone())).unwrap();
-    seal(folder.path(), &claim.files()).unwrap();
+    seal(folder.path(), &claim.files(version)).unwrap();
     let reason = rejection(&case.instance(), folder.path());
     fs::write(&path, original).unwrap();
     reason.unwrap_or_else(|| "accepted".to_owned())
@@ -183,8 +189,8 @@ fn a_wrong_formula_lemma_or_proof_is_rejected() {
 fn any_changed_byte_is_noticed() {
     let case = case("shape S = exists :p . S  shape T = S or not S  target T on test(:a)", ":a :p :a .");
     let (instance, mut rng) = (case.instance(), Rng::new(0));
-    let (folder, _) = certify(&instance, Semantics::Cautious, &settings(1));
-    for path in FILES.map(|name| folder.path().join(name)) {
+    let (folder, claim) = certify(&instance, Semantics::Cautious, &settings(1));
+    for path in claim.files(PLAIN_VERSION).into_iter().chain([SUMS]).map(|name| folder.path().join(name)) {
         let original = fs::read(&path).unwrap();
         for at in 0..original.len() {
             let mut changed = original.clone();
