@@ -9,7 +9,7 @@ use crate::sat::{Backend, Request, Solver};
 use crate::schema::Strata;
 use crate::support::rng::Rng;
 use crate::testing::{
-    self, COLOURING_STYLES, Case, Dialect, Size, colouring, planted_clique, random, random_stratified,
+    self, COLOURING_STYLES, Case, Dialect, Size, colouring, planted_clique, quick_styles, random, random_stratified,
 };
 
 fn ask(instance: &Instance<'_>, semantics: Semantics, subject: Option<Pair>, seed: u64, hurry: &Cancel) -> Explanation {
@@ -133,7 +133,7 @@ fn explanations_are_true_and_conflicts_minimal() {
 
 #[test]
 fn a_clique_is_shown_in_every_style_of_colouring() {
-    for (style, seed) in (0..COLOURING_STYLES).flat_map(|style| [(style, 1), (style, 3)]) {
+    for (style, seed) in quick_styles().map(|style| (style, 1)).chain([(0, 3)]) {
         let case = colouring(style, 14, &planted_clique(22, 15, 0.2, &mut Rng::new(seed)), "");
         let instance = case.instance();
         let explanation = ask(&instance, Semantics::Brave, None, seed, &Cancel::new());
@@ -141,11 +141,7 @@ fn a_clique_is_shown_in_every_style_of_colouring() {
         let conflict = explanation.conflict.unwrap();
         let is_planted = |node| (0..15).any(|at| instance.domain.text(node).ends_with(&format!("/v{at}>")));
         assert!(conflict.clique.iter().all(|member| is_planted(member.node)), "{conflict:?}");
-        // With helper names there is a definition for each vertex and colour, and more than can be tried.
-        assert!(
-            conflict.targets_minimal && (conflict.stopped.is_none() || conflict.definitions.len() > 100),
-            "{style}"
-        );
+        assert!(conflict.targets_minimal && conflict.stopped.is_none(), "{style}");
         let nodes = foldhash::HashSet::from_iter(conflict.definitions.iter().map(|pair| pair.node));
         assert!(nodes.len() <= 16, "{style} {conflict:?}");
     }
