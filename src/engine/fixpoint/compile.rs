@@ -32,6 +32,7 @@ impl<'a> Program<'a> {
             memo_count: 0,
             shapes: Vec::new(),
             guarantors: Vec::new(),
+            parts: Vec::new(),
             matchers: Vec::new(),
         };
         let mut compiler = Compiler { program, known: HashMap::default(), uses_names: Vec::new() };
@@ -44,6 +45,7 @@ impl<'a> Program<'a> {
             compiler.program.shapes.push(test);
         }
         compiler.program.assign_memos();
+        compiler.program.divide_names();
         compiler.program.find_guarantors(&compiler.uses_names);
         Ok(compiler.program)
     }

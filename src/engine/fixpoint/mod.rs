@@ -5,6 +5,7 @@
 
 mod automaton;
 mod compile;
+mod crew;
 mod leaf;
 mod loops;
 mod memo;

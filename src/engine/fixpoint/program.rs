@@ -92,6 +92,14 @@ impl Op<'_> {
     }
 }
 
+/// The conjuncts of a name's shape.
+#[derive(Clone, Debug)]
+pub(super) struct Parts {
+    /// Those that reach no recursive name. If none does, this is the name itself, so that its table is used.
+    pub(super) local: Vec<Test>,
+    pub(super) rest: Vec<Test>,
+}
+
 #[derive(Debug)]
 pub(crate) struct Program<'a> {
     pub(crate) instance: &'a Instance<'a>,
@@ -102,6 +110,8 @@ pub(crate) struct Program<'a> {
     pub(super) shapes: Vec<Test>,
     /// By shape: a recursive name that cannot hold without it, if it uses no name itself.
     pub(super) guarantors: Vec<Option<NameId>>,
+    /// By name.
+    pub(super) parts: Vec<Parts>,
     pub(super) matchers: Vec<Matcher<'a>>,
 }
 
@@ -144,6 +154,31 @@ impl<'a> Program<'a> {
             each.next().filter(|&first| each.all(|other| other == first)).flatten()
         };
         self.guarantors = self.shapes.iter().map(guarantor).collect();
+    }
+
+    pub(super) fn divide_names(&mut self) {
+        // Spreads from the recursive names to whatever reads them.
+        let (mut readers, mut pending) = (vec![Vec::new(); self.ops.len()], Vec::new());
+        for (reader, (op, _)) in self.ops.iter().enumerate() {
+            match *op {
+                Op::Name(name) if self.strata.of(name).recursive => pending.push(reader),
+                Op::Name(name) => readers[self.body(name).op.index()].push(reader),
+                _ => op.operands().0.iter().for_each(|operand| readers[operand.op.index()].push(reader)),
+            }
+        }
+        let mut is_local = vec![true; self.ops.len()];
+        while let Some(op) = pending.pop() {
+            if std::mem::take(&mut is_local[op]) {
+                pending.extend(&readers[op]);
+            }
+        }
+        let divide = |name: NameId| {
+            let (itself, body) = (Self::name(name), self.body(name));
+            let conjuncts = if is_local[itself.op.index()] { &[itself] } else { self.conjuncts(&body) };
+            let (local, rest): (Vec<Test>, _) = conjuncts.iter().partition(|test| is_local[test.op.index()]);
+            Parts { rest: if local.is_empty() { vec![body] } else { rest }, local }
+        };
+        self.parts = self.instance.schema.names().map(divide).collect();
     }
 
     /// Gives a table to each operation that could be asked twice about one node and is worth it.

@@ -75,3 +75,23 @@ fn every_stable_assignment_lies_within_the_well_founded_bounds() {
         }
     }
 }
+
+#[test]
+fn the_network_and_its_model_are_the_same_on_any_number_of_threads() {
+    for (dialect, seed) in Dialect::ALL.into_iter().flat_map(|dialect| (0..40).map(move |seed| (dialect, seed))) {
+        let case = random(dialect, Size::MEDIUM, seed);
+        let instance = case.instance();
+        let program = Arc::new(Program::new(&instance).unwrap());
+        let [alone, shared] = [1, 3].map(|threads| {
+            let mut unfolder = Unfolder::new(Arc::clone(&program), &Cancel::new()).with_threads(threads);
+            let signals = unfolder.pairs(instance.pairs().step_by(1 + seed as usize % 3)).unwrap();
+            let network = format!("{signals:?} {:?}", unfolder.network);
+            let mut unfolded = unfolder.finish().unwrap();
+            unfolded.bounds.well_founded().unwrap();
+            (network, unfolded.three_valued_witness().assignment().unwrap())
+        });
+        assert_eq!(alone, shared, "{case}");
+        let (sure, _) = Evaluator::new(&instance, &Cancel::new()).well_founded().unwrap();
+        assert_eq!(Assignment::new(&instance, shared.1), sure, "{case}");
+    }
+}

@@ -4,8 +4,9 @@
 //! worklist. So the depth of recursion here is that of the schema, never that of the data.
 
 use super::automaton::{Automaton, Position};
+use super::crew::Crew;
 use super::memo::Memo;
-use super::network::{Network, Node};
+use super::network::Network;
 use super::program::{EdgeClass, Intake, MatcherId, MemoId, Op, Program, Test};
 use super::propagate::Wiring;
 use super::values::Values;
@@ -24,6 +25,8 @@ use std::sync::Arc;
 const MAX_NETWORK_SIZE: usize = 200_000_000;
 /// Steps between looks at the size and at cancellation.
 const PATIENCE: u32 = 4096;
+/// The most pairs whose local parts are decided together.
+const WAVE: usize = 1 << 16;
 /// Levels of recursion between looks at the room on the stack.
 const STACK_STRIDE: u32 = 16;
 
@@ -43,6 +46,7 @@ pub(crate) struct Unfolder<'a> {
     /// While building on settled results: the entries of `memos` that are not constants.
     pub(super) provisional: Vec<(MemoId, NodeId)>,
     pub(super) cancel: Cancel,
+    pub(super) crew: Crew<'a>,
     undefined: Vec<GateId>,
     /// The inputs of the gates under construction, innermost last.
     inputs: Vec<Signal>,
@@ -59,6 +63,7 @@ impl<'a> Unfolder<'a> {
             settled: None,
             provisional: Vec::new(),
             cancel: cancel.clone(),
+            crew: Crew::default(),
             undefined: Vec::new(),
             inputs: Vec::new(),
             steps: 0,
@@ -68,24 +73,51 @@ impl<'a> Unfolder<'a> {
 
     /// The signal of each pair. Afterwards every atom that they depend on is defined.
     pub(crate) fn pairs(&mut self, pairs: impl IntoIterator<Item = Pair>) -> Result<Vec<Signal>> {
-        self.tests(pairs.into_iter().map(|pair| (Program::name(pair.name), pair.node)))
-    }
-
-    pub(super) fn tests(&mut self, tests: impl IntoIterator<Item = (Test, NodeId)>) -> Result<Vec<Signal>> {
-        let program = Arc::clone(&self.program);
-        let signals = tests.into_iter().map(|(test, node)| self.test(&program, test, node)).collect::<Result<_>>()?;
+        let (program, mut pairs) = (Arc::clone(&self.program), pairs.into_iter());
+        let is_atom = |pair: &Pair| program.strata.of(pair.name).recursive;
+        let (mut signals, mut wave) = (Vec::with_capacity(pairs.size_hint().0), Vec::new());
+        while let Some(first) = pairs.next() {
+            wave.extend([first].into_iter().chain(pairs.by_ref().take(WAVE - 1)));
+            let direct = Vec::from_iter(wave.iter().copied().filter(|pair| !is_atom(pair)));
+            let mut local_parts = self.local_parts(&program, &direct)?.into_iter();
+            for pair in wave.drain(..) {
+                let name = Program::name(pair.name);
+                let memo = program.ops[name.op.index()].1.expect("every name has a table");
+                let local_part = if is_atom(&pair) { None } else { local_parts.next() };
+                signals.push(match local_part.filter(|_| self.recall(memo, pair.node).is_none()) {
+                    Some(holds) => {
+                        self.shape_of(&program, pair, holds).inspect(|&it| self.remember(memo, pair.node, it))?
+                    }
+                    None => self.test(&program, name, pair.node)?,
+                });
+            }
+        }
         self.define_atoms(&program)?;
+        self.dismiss_crew();
         Ok(signals)
     }
 
+    /// The signal of a name's shape at a node, given whether its local part holds there.
+    #[inline]
+    fn shape_of(&mut self, program: &Program<'a>, pair: Pair, local_part: bool) -> Result<Signal> {
+        match &program.parts[pair.name.index()].rest[..] {
+            _ if !local_part => Ok(Signal::FALSE),
+            &[only] => self.test(program, only, pair.node),
+            rest => self.at_least(program, rest.len(), rest.iter().map(|&test| (test, pair.node))),
+        }
+    }
+
+    /// Works breadth first, a wave of atoms at a time.
     pub(super) fn define_atoms(&mut self, program: &Program<'a>) -> Result<()> {
-        let mut next = 0;
-        while let Some(&atom) = self.undefined.get(next) {
-            if let Node::Atom(pair) = self.network.node(atom) {
-                let definition = self.test(program, program.body(pair.name), pair.node)?;
-                self.network.define(atom, definition);
+        let (mut next, mut wave) = (0, Vec::new());
+        while next < self.undefined.len() {
+            wave.clear();
+            wave.extend(self.undefined[next..].iter().take(WAVE).filter_map(|&atom| self.network.pair(atom)));
+            for (&pair, local_part) in wave.iter().zip(self.local_parts(program, &wave)?) {
+                let definition = self.shape_of(program, pair, local_part)?;
+                self.network.define(self.undefined[next], definition);
+                next += 1;
             }
-            next += 1;
         }
         self.undefined.clear();
         Ok(())

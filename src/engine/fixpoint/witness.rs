@@ -8,7 +8,7 @@
 use super::automaton::Automaton;
 use super::memo::Memo;
 use super::network::Network;
-use super::program::{Program, Test};
+use super::program::Program;
 use super::propagate::Bounds;
 use super::settle::Choices;
 use super::unfold::{Settled, Unfolder};
@@ -141,8 +141,7 @@ impl<'a> Witness<'a> {
     /// The same with the pairs that are undefined.
     pub(crate) fn valuation(&mut self) -> Result<Valuation> {
         let instance = self.unfolder.program.instance;
-        let test = |pair: Pair| -> (Test, NodeId) { (Program::name(pair.name), pair.node) };
-        let mut signals = self.unfolder.tests(instance.pairs().map(test))?;
+        let mut signals = self.unfolder.pairs(instance.pairs())?;
         self.settle(&mut signals)?;
         let with = |truth: Option<bool>| {
             let mut pairs =
