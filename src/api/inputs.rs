@@ -1,11 +1,12 @@
 //! The input flags of the command line, as a builder.
 
-use super::loaded::{Graph, Schema};
+use super::loaded::{Graph, Reading, Schema};
 use super::monitor::Monitor;
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use crate::syntax::load::{self, Request};
-use crate::syntax::rdf::{Document, RdfFormat};
+use crate::syntax::rdf::{Document, Given, RdfFormat};
+use oxrdf::Quad;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -76,6 +77,28 @@ impl Inputs {
         self.with_text(name, text.into()).data_file(name)
     }
 
+    /// Adds statements to the data, with prefixes for reports. Their blank nodes keep their labels, so a
+    /// label means one node in all statements that are given this way.
+    ///
+    /// ```
+    /// use shapesat::oxrdf::{GraphName, NamedNode, Quad};
+    ///
+    /// let node = NamedNode::new("http://example.org/a")?;
+    /// let quad = Quad::new(node.clone(), node.clone(), node, GraphName::DefaultGraph);
+    /// let prefixes = vec![("ex".to_owned(), "http://example.org/".to_owned())];
+    /// let graph = shapesat::Inputs::new().data_quads("loop", vec![quad], prefixes).load_graph()?;
+    /// assert_eq!((graph.triples().count(), graph.prefixes().count()), (1, 1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn data_quads(self, name: &str, quads: Vec<Quad>, prefixes: Vec<(String, String)>) -> Self {
+        self.with_quads(name, Given { quads, prefixes }).data_file(name)
+    }
+
+    /// Adds statements to a SHACL schema, as [`Self::data_quads`] does to the data.
+    pub fn schema_quads(self, name: &str, quads: Vec<Quad>, prefixes: Vec<(String, String)>) -> Self {
+        self.with_quads(name, Given { quads, prefixes }).schema_file(name)
+    }
+
     /// Sets the format of the data. By default the extension decides, or else the content.
     pub fn data_format(mut self, format: RdfFormat) -> Self {
         self.request.options.format = Some(format);
@@ -131,7 +154,7 @@ impl Inputs {
     pub fn load(&self) -> Result<(Schema, Graph)> {
         let loaded = self.monitor.read(self.request.clone(), load::load)?;
         self.monitor.measure(&loaded.graph);
-        Ok((Schema(Arc::new(loaded.schema)), Graph(loaded.graph, Arc::default())))
+        Ok((Schema(Arc::new(loaded.schema)), Graph::new(loaded.graph)))
     }
 
     /// Reads the schema and the maps, for use on any graph. The labels of blank nodes in SHACL files
@@ -143,9 +166,16 @@ impl Inputs {
 
     /// Reads the data alone, on the threads of the current `rayon` pool.
     pub fn load_graph(&self) -> Result<Graph> {
-        let Document { graph, warnings, .. } = self.monitor.read(self.request.clone(), load::data_alone)?;
+        let Document { graph, prefixes, warnings } = self.monitor.read(self.request.clone(), load::data_alone)?;
         self.monitor.measure(&graph);
-        Ok(Graph(Arc::new(graph), warnings.into()))
+        Ok(Graph(Arc::new(graph), Arc::new(Reading { prefixes, warnings })))
+    }
+
+    /// The text only holds the name. It differs for each call, so that a name that is used twice is refused.
+    fn with_quads(mut self, name: &str, given: Given) -> Self {
+        self.request.options.given.push((PathBuf::from(name), Arc::new(given)));
+        let text = format!("# {}", self.request.options.given.len());
+        self.with_text(name, text)
     }
 
     fn with_text(mut self, name: &str, text: String) -> Self {

@@ -1,9 +1,9 @@
 //! A graph and a schema that have been read. Neither changes afterwards.
 
-use crate::schema::Language;
+use crate::schema::{Language, Prefixes};
 use crate::support::error::{Result, Warning};
 use crate::syntax::load;
-use oxrdf::TripleRef;
+use oxrdf::{NamedOrBlankNode, Triple, TripleRef};
 use std::sync::Arc;
 
 /// An RDF graph, indexed for validation. Clones are cheap, and threads can share one.
@@ -18,18 +18,42 @@ use std::sync::Arc;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Graph(pub(super) Arc<crate::graph::Graph>, pub(super) Arc<[Warning]>);
+pub struct Graph(pub(super) Arc<crate::graph::Graph>, pub(super) Arc<Reading>);
+
+/// What reading the data alone found besides the triples.
+#[derive(Debug, Default)]
+pub(super) struct Reading {
+    pub(super) prefixes: Prefixes,
+    pub(super) warnings: Vec<Warning>,
+}
 
 impl Graph {
     /// The graph of these triples. A reference to an [`oxrdf::Graph`] will do.
     pub fn from_triples<'a>(triples: impl IntoIterator<Item = impl Into<TripleRef<'a>>>) -> Self {
-        Self(Arc::new(crate::graph::Graph::from_triples(triples)), Arc::default())
+        Self::new(Arc::new(crate::graph::Graph::from_triples(triples)))
+    }
+
+    pub(super) fn new(graph: Arc<crate::graph::Graph>) -> Self {
+        Self(graph, Arc::default())
+    }
+
+    /// Each triple once.
+    pub fn triples(&self) -> impl Iterator<Item = Triple> {
+        self.0.triples().filter_map(|(subject, predicate, object)| {
+            let subject = NamedOrBlankNode::try_from(self.0.view(subject).to_term()).ok()?;
+            Some(Triple::new(subject, self.0.predicate_iri(predicate), self.0.view(object).to_term()))
+        })
+    }
+
+    /// The prefixes that the data declared, each with its namespace, if it was read alone.
+    pub fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.1.prefixes.iter()
     }
 
     /// What reading the data alone had to say, such as a JSON-LD key that was dropped. If the data was
     /// loaded together with a schema, [`Schema::warnings`] has it all.
     pub fn warnings(&self) -> &[Warning] {
-        &self.1
+        &self.1.warnings
     }
 
     /// The number of distinct triples.

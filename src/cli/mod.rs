@@ -120,9 +120,14 @@ pub fn main() -> ExitCode {
     ExitCode::from(run(std::env::args_os()))
 }
 
-/// Runs the command that these arguments name, the first being the program's name. Returns the exit status.
-/// It takes over the process: it installs signal handlers, and may exit.
-pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+/// Runs the command inside another program, such as Python, and returns the exit status. It takes over the
+/// process: it installs signal handlers, and may exit. `program` is what starts the command again.
+pub fn run_as(program: std::path::PathBuf, arguments: Vec<OsString>) -> u8 {
+    crate::research::bench::PROGRAM.get_or_init(|| program);
+    run(arguments)
+}
+
+fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments = Arguments::parse_from(arguments);
     let session = Session::start(arguments.common);
     let result = arguments.command.run(&session);

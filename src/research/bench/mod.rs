@@ -15,6 +15,7 @@ pub(crate) use manifest::{Entry, Manifest};
 pub(crate) use plot::cactus;
 pub(crate) use record::{Encoding, Log, Record, merge};
 pub(crate) use summary::Summary;
+pub(crate) use workspace::PROGRAM;
 
 use crate::check::hex;
 use crate::engine::solve::Semantics;

@@ -11,6 +11,7 @@ use foldhash::HashMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::OnceLock;
 use tempfile::TempDir;
 
 pub(super) struct Workspace {
@@ -24,9 +25,12 @@ pub(super) struct Workspace {
     _scratch: TempDir,
 }
 
+/// The file that starts this program, where that is not the running executable.
+pub(crate) static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+
 /// This program.
 pub(super) fn shapesat() -> Result<Command> {
-    Ok(Command::new(std::env::current_exe()?))
+    Ok(Command::new(PROGRAM.get().cloned().map_or_else(std::env::current_exe, Ok)?))
 }
 
 fn succeeded(finished: &Finished) -> Result<(), String> {

@@ -7,6 +7,7 @@ mod collector;
 mod feed;
 mod format;
 mod general;
+mod given;
 mod iri;
 mod json_ld;
 mod names;
@@ -29,8 +30,9 @@ use crate::schema::Prefixes;
 use crate::support::control::Cancel;
 use crate::support::error::{Error, Result, Warning};
 pub(crate) use collector::Collector;
+pub(crate) use given::Given;
 pub(crate) use ontology::{OWL_IMPORTS, OWL_VERSION_IRI, OntologyHeader};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -46,6 +48,8 @@ pub(crate) struct Options {
     pub(crate) cancel: Cancel,
     /// Counts the bytes of the files as they are read.
     pub(crate) progress: Arc<AtomicU64>,
+    /// Statements that stand in for the content of the texts of these names.
+    pub(crate) given: Vec<(PathBuf, Arc<Given>)>,
 }
 
 impl Options {
@@ -82,6 +86,9 @@ impl Collector {
         place: &Place,
         options: &Options,
     ) -> Result<()> {
+        if let Some((_, given)) = options.given.iter().find(|(name, _)| *name == place.path) {
+            return self.take_over(given, &options.cancel);
+        }
         let format = match format {
             Some(format) => format,
             None => RdfFormat::sniff(stream.peek()?),
