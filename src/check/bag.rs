@@ -1,4 +1,5 @@
-//! Whether a bag of edges matches a triple expression, by counting.
+//! Whether a bag of edges matches a triple expression, by counting: branch and bound with interval propagation
+//! (Land and Doig, 1960) on the Parikh image of the expression.
 //!
 //! In a match each operator is used some number of times: the root once, every part of a group as
 //! often as the group, the branches of a choice as often in sum, and the body of a repetition within

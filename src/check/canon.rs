@@ -1,4 +1,5 @@
 //! An order and a digest for the parts of an instance, neither of which depends on how they were numbered.
+//! The digest is a Merkle hash (Merkle, "A Digital Signature Based on a Conventional Encryption Function").
 //!
 //! Nodes and names go by their text. An expression goes by a hash of its constructor and operands, in which
 //! the order of commuting operands does not count. Certificates of format 1 rest on every byte that is hashed.

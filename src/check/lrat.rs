@@ -1,4 +1,5 @@
-//! A checker for LRAT proofs in the text format.
+//! A checker for LRAT proofs in the text format (Cruz-Filipe et al., "Efficient Certified RAT Verification", 2017).
+//! Each step is reverse unit propagation (RUP).
 //!
 //! Every clause that it holds follows from the formula: a step is accepted only if, with the new clause
 //! false, the hinted clauses become units in turn and then one fails. It takes no RAT steps.

@@ -1,4 +1,5 @@
-//! The ends of a path, by a search through pairs of a place in the path and a node.
+//! The ends of a path, by a search through pairs of a place in the path and a node: reachability in the product of
+//! automaton and graph (Mendelzon and Wood, "Finding Regular Simple Paths in Graph Databases").
 //!
 //! No pair is visited twice, so a search is linear and yields each end once.
 //! The formula of a certificate follows these places, so how they are laid out is part of its format.

@@ -1,4 +1,5 @@
-//! Sends whole supplies to takers so that every taker's load lies in its range.
+//! Sends whole supplies to takers so that every taker's load lies in its range: max-flow with lower bounds
+//! (Ford and Fulkerson, "Flows in Networks", 1962).
 //!
 //! Augmenting paths first fill each taker to its lower bound and then go on to the upper ones.
 //! A path never lowers a load, so the second round keeps what the first achieved.

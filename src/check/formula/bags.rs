@@ -2,6 +2,7 @@
 //!
 //! Members of a group that compete for no edge are matched apart. Each rest gets the first form that applies:
 //! a constant, Hall's condition, a disjunction, a table of bags, or a gate that is left to lemmas.
+//! The condition is that of the marriage theorem (Hall, "On Representatives of Subsets", 1935).
 
 use super::circuit::{FALSE, Gate, TRUE, constant};
 use super::shapes::Grounder;

@@ -1,4 +1,7 @@
 //! Clauses that make each threshold gate equal to its function. Every helper variable is a function of the inputs.
+//!
+//! This is the Tseitin encoding (Tseitin, 1968). Counts use the totaliser (Bailleux and Boufkhad, CP 2003), or else
+//! binary adders (Warners, 1998).
 
 use super::circuit::{Circuit, FALSE, Gate, TRUE};
 use crate::sat::{Cnf, Lit};

@@ -1,4 +1,5 @@
-//! Whether a correct assignment is the least or the greatest.
+//! Whether a correct assignment is the least or the greatest, by chaotic iteration with a worklist
+//! (Kildall, "A Unified Approach to Global Program Optimization", 1973).
 //!
 //! Iteration never passes a correct assignment, so it is enough that iteration reaches this one. Only gates whose
 //! inputs changed are looked at again, and in a stratum none changes twice: a long chain takes linear time.

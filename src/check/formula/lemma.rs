@@ -1,4 +1,4 @@
-//! Clauses about the matches that have no circuit.
+//! Clauses about the matches that have no circuit, added by CEGAR (Clarke, Grumberg, Jha, Lu and Veith, CAV 2000).
 //!
 //! A lemma says that edges match when some conditions hold, or do not when some fail. Matching is monotone,
 //! so one run of the plain matcher, with every other condition at its worst, checks it.
