@@ -1,6 +1,6 @@
 //! The nodes that shapes are assigned to: those of a graph, then the constants that it lacks.
 
-use super::{Graph, Interner, NodeId, TermView, term_text};
+use super::{Graph, Interner, Memo, NodeId, TermView, term_text};
 use oxrdf::TermRef;
 
 #[derive(Debug)]
@@ -8,11 +8,13 @@ pub(crate) struct Domain<'g> {
     pub(crate) graph: &'g Graph,
     /// Numbered after the graph's nodes.
     outsiders: Interner,
+    /// The plans of queries, and what they have found.
+    pub(crate) memo: Memo,
 }
 
 impl<'g> Domain<'g> {
     pub(crate) fn new(graph: &'g Graph) -> Self {
-        Self { graph, outsiders: Interner::default() }
+        Self { graph, outsiders: Interner::default(), memo: Memo::default() }
     }
 
     pub(crate) fn insert(&mut self, term: TermRef<'_>) -> NodeId {

@@ -1,17 +1,25 @@
 //! An RDF graph as dense integer ids, with edges indexed in both directions.
 
 mod adjacency;
+mod census;
 pub(crate) mod components;
 mod domain;
 mod interner;
+mod memo;
+mod named;
+mod predicate_terms;
 mod term;
 
 pub(crate) use adjacency::Edges;
 pub(crate) use domain::Domain;
 pub(crate) use interner::{Interner, widen};
+pub(crate) use memo::Memo;
+pub(crate) use predicate_terms::PredicateTerms;
 pub(crate) use term::{LiteralView, TermView, needs_escape, push_escaped, term_text};
 
 use adjacency::Adjacency;
+use census::Census;
+use named::{NamedGraphs, Sections};
 use oxrdf::{NamedNodeRef, TermRef, TripleRef};
 use std::sync::OnceLock;
 
@@ -75,6 +83,10 @@ pub(crate) struct Graph {
     outgoing: Adjacency,
     /// Built on first use, since many schemas never follow an edge backward.
     incoming: OnceLock<Adjacency>,
+    /// These two are built for the first query.
+    census: OnceLock<Census>,
+    predicate_terms: OnceLock<PredicateTerms>,
+    pub(crate) named: NamedGraphs,
 }
 
 impl Graph {
@@ -137,6 +149,15 @@ impl Graph {
         self.edges(node, direction).ends_of(predicate)
     }
 
+    pub(crate) fn census(&self) -> &Census {
+        self.census.get_or_init(|| Census::new(&self.outgoing, self.node_count(), self.predicates.len()))
+    }
+
+    #[inline]
+    pub(crate) fn predicate_terms(&self) -> &PredicateTerms {
+        self.predicate_terms.get_or_init(|| PredicateTerms::new(self))
+    }
+
     /// Every triple, sorted by id.
     pub(crate) fn triples(&self) -> impl Iterator<Item = IdTriple> + Clone + '_ {
         self.outgoing.triples()
@@ -149,6 +170,7 @@ pub(crate) struct GraphBuilder {
     pub(crate) nodes: Interner,
     pub(crate) predicates: Interner,
     pub(crate) triples: Vec<IdTriple>,
+    pub(crate) sections: Sections,
 }
 
 impl GraphBuilder {
@@ -159,10 +181,19 @@ impl GraphBuilder {
         self.triples.push((subject, predicate, object));
     }
 
+    /// The triples that follow belong to the graph with this name in N-Triples syntax, or to the default graph.
+    #[allow(dead_code)]
+    pub(crate) fn enter_graph(&mut self, name: Option<&str>) {
+        self.sections.start(self.triples.len(), name);
+    }
+
     pub(crate) fn build(self) -> Graph {
         Graph {
             outgoing: Adjacency::new(self.nodes.len(), self.triples.iter().copied()),
             incoming: OnceLock::new(),
+            census: OnceLock::new(),
+            predicate_terms: OnceLock::new(),
+            named: self.sections.divide(&self.triples),
             nodes: self.nodes,
             predicates: self.predicates,
         }

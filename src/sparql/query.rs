@@ -1,152 +1,221 @@
-//! A query that is parsed and checked once, and then run with many values of its pre-bound variables.
+//! A query that is parsed once, planned once for each dataset, and then run with many values of its arguments.
 
-use super::dataset::Dataset;
-use super::exactness::LastRead;
-use super::matching::PatternFailure;
-use super::prebinding::Prebinder;
+use super::algebra::{Element, Expr, Path, Place};
+use super::context::Context;
+use super::dataset::{Binding, Dataset, Flow, SHAPES_GRAPH, TermId};
+use super::eval::Run;
+use super::function::Function;
+use super::parse::{Form, Parsed, Remarks, parse};
+use super::plan::plan;
 use crate::graph::Graph;
-use crate::schema::Prefixes;
 use crate::support::control::Cancel;
-use crate::support::error::{Error, Result};
-use oxrdf::{Term, Variable};
-use spareval::{QueryEvaluationError, QueryResults, QuerySolution};
-use spargebra::SparqlParser;
-use spargebra::algebra::GraphPattern;
-use std::ops::ControlFlow;
+use crate::support::error::Result;
+use foldhash::HashMap;
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
 
-/// The parser and the evaluator recurse on a query's nesting, so its length decides the stack that they get.
-const MAX_BYTES: usize = 100_000;
-const STACK_PER_BYTE: usize = if cfg!(debug_assertions) { 16 << 10 } else { 4 << 10 };
-
-/// What a query is read with.
-pub(crate) struct Context<'a> {
-    pub(crate) prefixes: &'a Prefixes,
-    pub(crate) base: Option<&'a str>,
-    /// The names of the variables that get their values from outside.
-    pub(crate) prebound: &'a [String],
-    /// Whether to refuse the constructs for which SHACL leaves pre-binding undefined.
-    pub(crate) restricted: bool,
-    /// The one named graph.
-    pub(crate) shapes: Option<&'a Arc<Graph>>,
-}
-
-impl<'a> Context<'a> {
-    pub(crate) fn new(prefixes: &'a Prefixes) -> Self {
-        Self { prefixes, base: None, prebound: &[], restricted: false, shapes: None }
-    }
-}
-
-#[derive(Debug)]
+/// Clones share their plans.
+#[derive(Clone, Debug)]
 pub(crate) struct Query {
-    algebra: spargebra::Query,
+    parsed: Arc<Parsed>,
+    /// Only if a GRAPH may name it.
     shapes: Option<Arc<Graph>>,
-    stack: usize,
+}
+
+/// A sequence of solutions, each with a cell for each of [`Query::variables`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Solutions {
+    rows: usize,
+    cells: Vec<Option<Binding>>,
+}
+
+/// What [`Query::peek`] has found.
+pub(crate) enum Glimpse {
+    All(Solutions),
+    /// At least one solution.
+    Some,
+}
+
+impl Solutions {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.rows == 0
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[Option<Binding>]> {
+        let width = self.cells.len() / self.rows.max(1);
+        (0..self.rows).map(move |row| &self.cells[row * width..][..width])
+    }
+
+    fn push(&mut self, run: &Run<'_>, outputs: &[TermId]) {
+        self.rows += 1;
+        self.cells.extend(outputs.iter().map(|&term| run.binding(term)));
+    }
 }
 
 impl Query {
-    /// The name of the graph [`Context::shapes`].
-    pub(crate) const SHAPES_GRAPH: &str = "urn:x-shapesat:shapes-graph";
-
-    /// Takes SELECT and ASK. The error has no position.
-    pub(crate) fn new(text: &str, context: &Context<'_>) -> Result<Self> {
-        if text.len() > MAX_BYTES {
-            return Err(Error::refused(format!("a SPARQL query may have at most {MAX_BYTES} bytes")));
-        }
-        let stack = (256 << 10) + text.len() * STACK_PER_BYTE;
-        let algebra = stacker::maybe_grow(stack, stack, || prepare(text, context))?;
-        let query = Self { algebra, shapes: context.shapes.cloned(), stack };
-        // Planning finds the functions that the evaluator lacks.
-        let nothing = Graph::from_triples(Vec::<oxrdf::TripleRef<'_>>::new());
-        query.run(&nothing, &[], &Cancel::new(), |_| Ok(()))?;
-        Ok(query)
+    /// The error has no position in a file, but shows its place in the query.
+    pub(crate) fn new(text: &str, context: &Context<'_>) -> Result<(Self, Remarks)> {
+        let (parsed, remarks) = parse(text, context)?;
+        let mut query = Self { parsed: Arc::new(parsed), shapes: None };
+        let may_be_shapes = |name: Option<&str>| name.is_none_or(is_shapes_graph);
+        query.shapes = context.shapes.filter(|_| query.graph_names().any(may_be_shapes)).cloned();
+        Ok((query, remarks))
     }
 
-    /// The variables of a SELECT query, or `None` for ASK.
-    pub(crate) fn projection(&self) -> Option<&[Variable]> {
-        let spargebra::Query::Select { pattern, .. } = &self.algebra else { return None };
-        let mut pattern = pattern;
-        loop {
-            match pattern {
-                GraphPattern::Project { variables, .. } => return Some(variables),
-                GraphPattern::Slice { inner, .. }
-                | GraphPattern::Distinct { inner }
-                | GraphPattern::Reduced { inner } => pattern = inner,
-                _ => return Some(&[]),
+    /// The name after each GRAPH, where it is the same in every run.
+    fn graph_names(&self) -> impl Iterator<Item = Option<&str>> {
+        self.parsed.algebra.graph_names().map(|name| self.fixed(name))
+    }
+
+    fn fixed(&self, place: Place) -> Option<&str> {
+        let algebra = &self.parsed.algebra;
+        match place {
+            Place::Constant(constant) => Some(algebra.constants.get(constant.0)),
+            Place::Var(var) => algebra.fixed.get(var.index()).map(|constant| algebra.constants.get(constant.0)),
+        }
+    }
+
+    #[allow(dead_code)]
+    pub(crate) fn reads_named_graphs(&self) -> bool {
+        !self.graph_names().all(|name| name.is_some_and(is_shapes_graph))
+    }
+
+    /// The predicates, in N-Triples syntax, of the triples that the answer depends on. `None` if any triple may matter:
+    /// for a variable predicate, a negated set, a defined function, or a path that may match every node with itself.
+    #[allow(dead_code)]
+    pub(crate) fn predicates(&self) -> Option<Vec<&str>> {
+        let algebra = &self.parsed.algebra;
+        let is_constant = |end: Place| end.var().is_none_or(|var| algebra.is_prebound(var));
+        let mut predicates = Vec::new();
+        for element in algebra.elements() {
+            match *element {
+                Element::Triple([_, predicate, _]) => predicates.push(self.fixed(predicate)?),
+                Element::Path(start, _, end) if !is_constant(start) && !is_constant(end) => return None,
+                _ => {}
             }
         }
+        for path in &algebra.paths {
+            match *path {
+                Path::Link(predicate) => predicates.extend(self.fixed(Place::Constant(predicate))),
+                Path::Negated(_) => return None,
+                _ => {}
+            }
+        }
+        predicates.sort_unstable();
+        predicates.dedup();
+        algebra.exprs.iter().all(|expr| !matches!(expr, Expr::Apply(Function::Defined(_), _))).then_some(predicates)
     }
 
-    /// `arguments` are the values of [`Context::prebound`], here and in [`Self::ask`].
-    pub(super) fn select(
+    pub(crate) fn form(&self) -> Form {
+        self.parsed.form
+    }
+
+    /// The names of the selected variables. Those of `SELECT *` are in alphabetical order.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = &str> {
+        self.parsed.body.outputs.iter().map(|&var| self.parsed.algebra.name(var).unwrap_or_default())
+    }
+
+    /// Whether a variable has this name, wherever in the query.
+    pub(crate) fn mentions(&self, name: &str) -> bool {
+        self.parsed.algebra.names.iter().flatten().any(|known| **known == *name)
+    }
+
+    pub(crate) fn column(&self, name: &str) -> Option<usize> {
+        self.variables().position(|variable| variable == name)
+    }
+
+    /// `arguments` are the values of [`Context::arguments`], here and below.
+    fn run(
         &self,
-        graph: &Graph,
-        arguments: &[Term],
+        data: Dataset<'_>,
+        arguments: &[Binding],
         cancel: &Cancel,
-        mut visit: impl FnMut(QuerySolution) -> Result<ControlFlow<()>>,
+        visit: impl FnMut(&mut Run<'_>, &[TermId]) -> Flow,
     ) -> Result<()> {
-        self.run(graph, arguments, cancel, |results| {
-            let QueryResults::Solutions(solutions) = results else { return Ok(()) };
-            for solution in solutions {
-                cancel.check()?;
-                if visit(solution.map_err(|error| failure(&error))?)?.is_break() {
-                    break;
+        let Parsed { algebra, body, .. } = &*self.parsed;
+        let plan = data.memo.get(&self.parsed, || plan(algebra, body, data, self.shapes.as_ref()));
+        let mut run = Run::new(algebra, plan, data, arguments, cancel);
+        run.solve(visit);
+        run.finish()
+    }
+
+    /// Whether there is a solution.
+    pub(crate) fn ask(&self, data: Dataset<'_>, arguments: &[Binding], cancel: &Cancel) -> Result<bool> {
+        let mut answer = false;
+        self.run(data, arguments, cancel, |_, _| {
+            answer = true;
+            Break(())
+        })?;
+        Ok(answer)
+    }
+
+    pub(crate) fn select(&self, data: Dataset<'_>, arguments: &[Binding], cancel: &Cancel) -> Result<Solutions> {
+        let mut solutions = Solutions::default();
+        self.run(data, arguments, cancel, |run, outputs| {
+            solutions.push(run, outputs);
+            Continue(())
+        })?;
+        Ok(solutions)
+    }
+
+    /// Finds the first solution, and the others if that takes little more work.
+    pub(crate) fn peek(&self, data: Dataset<'_>, arguments: &[Binding], cancel: &Cancel) -> Result<Glimpse> {
+        let mut solutions = Solutions::default();
+        let outcome = self.run(data, arguments, cancel, |run, outputs| {
+            if solutions.is_empty() {
+                run.ration();
+            }
+            solutions.push(run, outputs);
+            Continue(())
+        });
+        match outcome {
+            Err(_) if !solutions.is_empty() => Ok(Glimpse::Some),
+            _ => outcome.map(|()| Glimpse::All(solutions)),
+        }
+    }
+
+    /// Visits the triples of a CONSTRUCT query, some perhaps twice. The label of a new blank node is a hash of the
+    /// query and the solution, so that the same solution gives the same triples when it is found again.
+    #[allow(dead_code)]
+    pub(crate) fn construct(
+        &self,
+        data: Dataset<'_>,
+        arguments: &[Binding],
+        cancel: &Cancel,
+        mut visit: impl FnMut([Binding; 3]),
+    ) -> Result<()> {
+        let Parsed { algebra, body, template, .. } = &*self.parsed;
+        let has_blanks =
+            template.iter().flatten().filter_map(|place| place.var()).any(|var| algebra.name(var).is_none());
+        let mut repeats = HashMap::<Vec<TermId>, usize>::default();
+        self.run(data, arguments, cancel, |run, outputs| {
+            let stem = has_blanks.then(|| {
+                let repeat = repeats.entry(outputs.to_vec()).and_modify(|count| *count += 1).or_default();
+                let texts = outputs.iter().map(|term| term.get().map(|term| run.text(term)).unwrap_or_default());
+                run.fingerprint(&format!("{repeat}\n{}", texts.collect::<Vec<_>>().join("\n")))
+            });
+            let instance = |place: Place| match place {
+                Place::Var(var) if algebra.name(var).is_none() => {
+                    Some(Binding::Text(format!("_:c{:032x}_{}", stem?, var.0).into()))
+                }
+                Place::Var(var) if !algebra.is_prebound(var) => {
+                    run.binding(outputs[body.outputs.iter().position(|&output| output == var)?])
+                }
+                _ => run.binding(run.place(place)),
+            };
+            for triple in template {
+                if let [Some(subject), Some(predicate), Some(object)] = triple.map(instance)
+                    && !data.text_of(&subject).starts_with('"')
+                    && data.text_of(&predicate).starts_with('<')
+                {
+                    visit([subject, predicate, object]);
                 }
             }
-            Ok(())
+            Continue(())
         })
     }
-
-    pub(super) fn ask(&self, graph: &Graph, arguments: &[Term], cancel: &Cancel) -> Result<bool> {
-        self.run(graph, arguments, cancel, |results| Ok(matches!(results, QueryResults::Boolean(true))))
-    }
-
-    fn run<T>(
-        &self,
-        graph: &Graph,
-        arguments: &[Term],
-        cancel: &Cancel,
-        read: impl FnOnce(QueryResults<'_>) -> Result<T>,
-    ) -> Result<T> {
-        let (last_read, patterns) = (&LastRead::default(), PatternFailure::default());
-        let dataset = Dataset { data: graph, shapes: self.shapes.as_deref(), arguments, last_read, cancel };
-        let answer = stacker::maybe_grow(self.stack, self.stack, || {
-            read(
-                patterns
-                    .watch(last_read.evaluator())
-                    .prepare(&self.algebra)
-                    .execute(dataset)
-                    .map_err(|error| failure(&error))?,
-            )
-        });
-        // The evaluator takes an error inside EXISTS for an answer.
-        cancel.check().and(patterns.check()).and(answer)
-    }
 }
 
-fn prepare(text: &str, context: &Context<'_>) -> Result<spargebra::Query> {
-    let bad_iri = |error| Error::input(format!("a namespace or the base of the SPARQL query is no IRI: {error}"));
-    let mut parser = SparqlParser::new();
-    if let Some(base) = context.base {
-        parser = parser.with_base_iri(base).map_err(bad_iri)?;
-    }
-    for (prefix, namespace) in context.prefixes.iter() {
-        parser = parser.with_prefix(prefix, namespace).map_err(bad_iri)?;
-    }
-    let mut query = parser.parse_query(text).map_err(|error| {
-        let cause: String = error.to_string().replace('\n', " ").chars().take(200).collect();
-        Error::input(format!("the SPARQL query does not parse: {cause}"))
-    })?;
-    match &mut query {
-        spargebra::Query::Select { dataset: None, pattern, .. }
-        | spargebra::Query::Ask { dataset: None, pattern, .. } => {
-            Prebinder { names: context.prebound, restricted: context.restricted }.query(pattern)?;
-        }
-        _ => return Err(Error::refused("a SPARQL query must be SELECT or ASK, without FROM")),
-    }
-    Ok(query)
-}
-
-fn failure(error: &QueryEvaluationError) -> Error {
-    Error::refused(format!("the SPARQL query cannot be evaluated: {error}"))
+fn is_shapes_graph(text: &str) -> bool {
+    text.strip_prefix('<').and_then(|text| text.strip_suffix('>')) == Some(SHAPES_GRAPH)
 }

@@ -55,7 +55,6 @@ fn an_ill_formed_shape_is_an_error_that_names_it() {
         ("sh:sparql [ sh:select 'SELECT' ]", "does not parse"),
         ("sh:sparql [ sh:select 'SELECT $this { FILTER REGEX($this, \"(?!a\") }' ]", "never closed"),
         ("sh:sparql [ sh:select 'SELECT $this { FILTER REPLACE($this, \"(\", \"\") }' ]", "never closed"),
-        ("sh:sparql [ sh:select 'SELECT $this { FILTER REPLACE($this, \"[a-z-[e]]\", \"\") }' ]", "REPLACE cannot use"),
         ("sh:sparql [ sh:select 'ASK {}' ]", "takes a SELECT query"),
         ("sh:sparql [ sh:select 'SELECT $this { FILTER <urn:f>(1) }' ]", "urn:f"),
         ("sh:sparql [ sh:select 'SELECT $this { FILTER EXISTS { SERVICE SILENT <urn:s> {} } }' ]", "SERVICE"),

@@ -1,14 +1,9 @@
 //! The lexical spaces of the XSD 1.1 datatypes. RDF does not trim white space, so neither does this.
 
-use super::number::{Number, integer_range};
-use super::order::Value;
+use super::number::{Number, integer_range, xsd_name};
+use super::typed::Value;
 use crate::graph::LiteralView;
 use oxrdf::vocab::rdf;
-
-/// The local name of a datatype in the XSD namespace.
-pub(super) fn xsd_name(datatype: &str) -> Option<&str> {
-    datatype.strip_prefix("http://www.w3.org/2001/XMLSchema#")
-}
 
 pub(crate) fn is_numeric_datatype(datatype: &str) -> bool {
     xsd_name(datatype).is_some_and(is_numeric)
@@ -80,12 +75,16 @@ fn within(ranges: &[(char, char)], c: char) -> bool {
     ranges.iter().any(|&(first, last)| (first..=last).contains(&c))
 }
 
-fn is_name_char(c: char) -> bool {
-    within(NAME_START, c) || within(NAME_REST, c)
+pub(crate) fn is_name_start(c: char) -> bool {
+    within(NAME_START, c)
+}
+
+pub(crate) fn is_name_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || is_name_start(c) || within(NAME_REST, c)
 }
 
 fn is_name(text: &str) -> bool {
-    text.starts_with(|c| within(NAME_START, c)) && text.chars().all(is_name_char)
+    text.starts_with(is_name_start) && text.chars().all(is_name_char)
 }
 
 /// Single spaces may part the symbols, and the bits that padding leaves over must be zero.

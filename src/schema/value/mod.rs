@@ -1,22 +1,32 @@
-//! Tests of a term alone, shared by every schema language.
+//! The values of literals, and tests of a term alone. Every schema language and SPARQL share them.
 //!
 //! A test keeps what was written, so that a writer can say it again, and parses it only once.
 
+mod arithmetic;
+mod calendar;
+mod cast;
+mod duration;
 mod lexical;
+mod moment;
 mod number;
 mod order;
 mod pattern;
 #[cfg(test)]
 mod tests;
+mod typed;
 mod xpath;
 
-pub(crate) use lexical::{is_numeric_datatype, is_well_formed};
+pub(crate) use arithmetic::{Operator, Unary};
+pub(crate) use lexical::{is_name_char, is_name_start, is_numeric_datatype, is_well_formed};
+pub(crate) use moment::{Field, Moment};
+pub(crate) use number::{Number, xsd_name};
 pub(crate) use order::{Bound, Relation, compare, least};
 pub(crate) use pattern::Pattern;
+pub(crate) use typed::Value;
 
 use crate::graph::{LiteralView, TermView};
 use crate::support::error::Result;
-use number::{Digits, Number};
+use number::Digits;
 use oxrdf::NamedNode;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -75,7 +85,7 @@ impl ValueTest {
             Self::MaxLength(most, blanks) => length(*blanks).is_some_and(|length| length <= *most),
             Self::Pattern(pattern, blanks) => text(term, *blanks).map_or(Ok(false), |text| pattern.is_match(text))?,
             Self::Language(wanted) => language.is_some_and(|tag| tag.eq_ignore_ascii_case(wanted)),
-            Self::LanguageRange(range) => language.is_some_and(|tag| in_range(tag, range)),
+            Self::LanguageRange(range) => language.is_some_and(|tag| in_language_range(tag, range)),
             Self::IriStem(stem) => matches!(term, TermView::Iri(iri) if iri.starts_with(stem)),
             Self::LiteralStem(stem) => literal.is_some_and(|literal| literal.lexical.starts_with(stem)),
             Self::TotalDigits(most) => literal.and_then(digits).is_some_and(|d| d.total() as u64 <= *most),
@@ -96,7 +106,7 @@ pub(crate) fn view(term: &oxrdf::Term) -> TermView<'_> {
 /// The value of a non-negative literal of an integer datatype, or `u64::MAX` if it is larger.
 pub(crate) fn natural(term: &TermView<'_>) -> Option<u64> {
     let TermView::Literal(literal) = term else { return None };
-    number::integer_range(lexical::xsd_name(literal.datatype)?)?;
+    number::integer_range(xsd_name(literal.datatype)?)?;
     digits(literal)?.saturated().min(u64::MAX.into()).try_into().ok()
 }
 
@@ -114,13 +124,13 @@ fn text<'t>(term: &'t TermView<'_>, blanks: Blanks) -> Option<&'t str> {
 
 fn digits<'t>(literal: &'t LiteralView<'_>) -> Option<Digits<'t>> {
     match Number::of(literal)? {
-        Number::Exact(digits) => Some(digits),
+        Number::Integer(digits) | Number::Decimal(digits) => Some(digits),
         _ => None,
     }
 }
 
 /// Basic filtering, as in RFC 4647.
-fn in_range(tag: &str, range: &str) -> bool {
+pub(crate) fn in_language_range(tag: &str, range: &str) -> bool {
     let extends =
         |(head, rest): (&str, &str)| head.eq_ignore_ascii_case(range) && (rest.is_empty() || rest.starts_with('-'));
     matches!(range, "" | "*") || tag.split_at_checked(range.len()).is_some_and(extends)

@@ -1,24 +1,33 @@
 //! XSD numbers. Integers and decimals stay as their digits, so they are exact at any size.
 
-use super::lexical::xsd_name;
 use crate::graph::LiteralView;
+use bigdecimal::BigDecimal;
+use num_bigint::BigInt;
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::fmt;
 use std::str::FromStr;
 
 #[derive(Clone, Debug)]
-pub(super) enum Number<'a> {
-    Exact(Digits<'a>),
+pub(crate) enum Number<'a> {
+    /// Of `xsd:integer` or a datatype derived from it.
+    Integer(Digits<'a>),
+    Decimal(Digits<'a>),
     Float(f32),
     Double(f64),
 }
 
 /// A decimal with no zero before `whole` or after `fraction`. Zero is not negative.
 #[derive(Clone, Debug)]
-pub(super) struct Digits<'a> {
+pub(crate) struct Digits<'a> {
     negative: bool,
     whole: Cow<'a, str>,
     pub(super) fraction: Cow<'a, str>,
+}
+
+/// The local name of a datatype in the XSD namespace.
+pub(crate) fn xsd_name(datatype: &str) -> Option<&str> {
+    datatype.strip_prefix("http://www.w3.org/2001/XMLSchema#")
 }
 
 /// The least and greatest values of an integer datatype. The limits of `i128` stand for "none".
@@ -49,50 +58,136 @@ impl<'a> Number<'a> {
 
     pub(super) fn parse(name: &str, text: &'a str) -> Option<Self> {
         match name {
-            "decimal" => Digits::parse(text).map(Self::Exact),
+            "decimal" => Digits::parse(text).map(Self::Decimal),
             "double" => floating(text).map(Self::Double),
             "float" => floating(text).map(Self::Float),
             _ => {
                 let (least, greatest) = integer_range(name)?;
                 let digits = Digits::parse(text).filter(|_| !text.contains('.'))?;
-                (name == "integer" || (least..=greatest).contains(&digits.saturated())).then_some(Self::Exact(digits))
+                (name == "integer" || (least..=greatest).contains(&digits.saturated())).then_some(Self::Integer(digits))
             }
         }
     }
 
     pub(super) fn into_owned(self) -> Number<'static> {
         match self {
-            Self::Exact(Digits { negative, whole, fraction }) => Number::Exact(Digits {
-                negative,
-                whole: whole.into_owned().into(),
-                fraction: fraction.into_owned().into(),
-            }),
+            Self::Integer(digits) => Number::Integer(digits.into_owned()),
+            Self::Decimal(digits) => Number::Decimal(digits.into_owned()),
             Self::Float(value) => Number::Float(value),
             Self::Double(value) => Number::Double(value),
         }
     }
 
-    /// Promotes the narrower number to the type of the wider, as XPath does. NaN has no order.
-    pub(super) fn compare(&self, other: &Number<'_>) -> Option<Ordering> {
-        match (self, other) {
-            (Self::Exact(one), Number::Exact(other)) => Some(one.compare(other)),
-            (Self::Exact(one), Number::Float(other)) => one.rounded::<f32>()?.partial_cmp(other),
-            (Self::Float(one), Number::Exact(other)) => one.partial_cmp(&other.rounded()?),
-            _ => self.double()?.partial_cmp(&other.double()?),
+    pub(super) fn exact(&self) -> Option<&Digits<'a>> {
+        match self {
+            Self::Integer(digits) | Self::Decimal(digits) => Some(digits),
+            Self::Float(_) | Self::Double(_) => None,
         }
     }
 
-    fn double(&self) -> Option<f64> {
+    /// Promotes the narrower number to the type of the wider, as XPath does. NaN has no order.
+    pub(super) fn compare(&self, other: &Number<'_>) -> Option<Ordering> {
+        match (self.exact(), other.exact()) {
+            (Some(one), Some(other)) => Some(one.compare(other)),
+            _ if self.is_double() || other.is_double() => self.double().partial_cmp(&other.double()),
+            _ => self.float().partial_cmp(&other.float()),
+        }
+    }
+
+    /// A total order that never contradicts the order of the values.
+    pub(super) fn rank(&self, other: &Number<'_>) -> Ordering {
+        match (self.exact(), other.exact()) {
+            (Some(one), Some(other)) => one.compare(other),
+            // Adding zero makes a negative zero positive, and `abs` does so for NaN.
+            (exact, other_exact) => {
+                let key = |value: f64| if value.is_nan() { value.abs() } else { value + 0.0 };
+                key(self.double()).total_cmp(&key(other.double())).then(exact.is_some().cmp(&other_exact.is_some()))
+            }
+        }
+    }
+
+    pub(super) fn is_double(&self) -> bool {
+        matches!(self, Self::Double(_))
+    }
+
+    /// Neither zero nor NaN.
+    pub(crate) fn is_true(&self) -> bool {
+        self.exact().map_or_else(|| self.double().abs() > 0.0, |digits| digits.total() > 0)
+    }
+
+    pub(crate) fn double(&self) -> f64 {
         match self {
-            Self::Exact(digits) => digits.rounded(),
-            Self::Float(value) => Some((*value).into()),
-            Self::Double(value) => Some(*value),
+            Self::Integer(digits) | Self::Decimal(digits) => digits.rounded(),
+            Self::Float(value) => (*value).into(),
+            Self::Double(value) => *value,
+        }
+    }
+
+    pub(crate) fn float(&self) -> f32 {
+        self.exact().map_or_else(|| self.double() as f32, Digits::rounded)
+    }
+
+    /// The shortest decimal that stands for the number. Infinities and NaN have none.
+    pub(super) fn big(&self) -> Option<BigDecimal> {
+        match self {
+            Self::Integer(digits) | Self::Decimal(digits) => Some(digits.big()),
+            Self::Float(value) => Digits::parse(&value.to_string()).map(|digits| digits.big()),
+            Self::Double(value) => Digits::parse(&value.to_string()).map(|digits| digits.big()),
         }
     }
 }
 
+impl From<i128> for Number<'_> {
+    fn from(integer: i128) -> Self {
+        let whole = if integer == 0 { String::new() } else { integer.unsigned_abs().to_string() };
+        Self::Integer(Digits { negative: integer < 0, whole: whole.into(), fraction: "".into() })
+    }
+}
+
+/// As XPath casts a number to a string.
+impl fmt::Display for Number<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(digits) | Self::Decimal(digits) => digits.fmt(f),
+            Self::Float(value) => write_floating(f, *value),
+            Self::Double(value) => write_floating(f, *value),
+        }
+    }
+}
+
+fn write_floating(
+    f: &mut fmt::Formatter<'_>,
+    value: impl Into<f64> + fmt::Display + fmt::UpperExp + Copy,
+) -> fmt::Result {
+    let scientific = format!("{value:E}");
+    match scientific.split_once('E') {
+        None if value.into().is_nan() => f.write_str("NaN"),
+        None => f.write_str(if value.into() < 0.0 { "-INF" } else { "INF" }),
+        Some((_, exponent)) if exponent.parse().is_ok_and(|exponent: i32| (-6..6).contains(&exponent)) => {
+            write!(f, "{value}")
+        }
+        Some((mantissa, _)) if mantissa.contains('.') => f.write_str(&scientific),
+        Some((mantissa, exponent)) => write!(f, "{mantissa}.0E{exponent}"),
+    }
+}
+
+impl fmt::Display for Digits<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sign = if self.negative { "-" } else { "" };
+        let whole = if self.whole.is_empty() { "0" } else { &self.whole };
+        write!(f, "{sign}{whole}{}{}", if self.fraction.is_empty() { "" } else { "." }, self.fraction)
+    }
+}
+
+impl From<&BigDecimal> for Digits<'_> {
+    fn from(number: &BigDecimal) -> Self {
+        let text = number.to_plain_string();
+        Digits::parse(&text).expect("a plain string is a decimal numeral").into_owned()
+    }
+}
+
 impl<'a> Digits<'a> {
-    fn parse(text: &'a str) -> Option<Self> {
+    pub(super) fn parse(text: &'a str) -> Option<Self> {
         let unsigned = without_sign(text);
         let (whole, fraction) = unsigned.split_at(unsigned.bytes().take_while(u8::is_ascii_digit).count());
         let fraction = if fraction.is_empty() { fraction } else { fraction.strip_prefix('.')? };
@@ -120,12 +215,22 @@ impl<'a> Digits<'a> {
         other.negative.cmp(&self.negative).then(if self.negative { size.reverse() } else { size })
     }
 
-    fn rounded<F: FromStr + std::ops::Neg<Output = F>>(&self) -> Option<F> {
-        let size: F = match self.fraction.is_empty() && !self.whole.is_empty() {
-            true => self.whole.parse().ok()?,
-            false => format!("0{}.{}", self.whole, self.fraction).parse().ok()?,
+    fn into_owned(self) -> Digits<'static> {
+        let Self { negative, whole, fraction } = self;
+        Digits { negative, whole: whole.into_owned().into(), fraction: fraction.into_owned().into() }
+    }
+
+    pub(super) fn big(&self) -> BigDecimal {
+        let size: BigInt = ["0", &self.whole, &self.fraction].concat().parse().expect("these are digits");
+        BigDecimal::new(if self.negative { -size } else { size }, self.fraction.len() as i64)
+    }
+
+    fn rounded<F: FromStr + Default + std::ops::Neg<Output = F>>(&self) -> F {
+        let size: F = match self.fraction.is_empty() {
+            true => self.whole.parse().unwrap_or_default(),
+            false => format!("0{}.{}", self.whole, self.fraction).parse().unwrap_or_default(),
         };
-        Some(if self.negative { -size } else { size })
+        if self.negative { -size } else { size }
     }
 }
 
@@ -139,6 +244,6 @@ fn without_sign(text: &str) -> &str {
     text.strip_prefix(['+', '-']).unwrap_or(text)
 }
 
-fn all_digits(text: &str) -> bool {
+pub(super) fn all_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }

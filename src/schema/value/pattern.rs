@@ -46,7 +46,6 @@ impl Pattern {
     }
 
     /// For SPARQL's `REGEX` and `REPLACE`, where the syntax of the `regex` crate comes first, and `\w` is that crate's.
-    #[allow(dead_code)]
     pub(crate) fn for_query(source: &str, flags: &str) -> Result<Self> {
         Self::compile(source, flags, Words::Perl, native(source, flags))
     }
@@ -112,7 +111,6 @@ impl Pattern {
     }
 
     /// XPath's `fn:replace`: every match is replaced, and `$1` in the replacement is a group.
-    #[allow(dead_code)]
     pub(crate) fn replace(&self, text: &str, replacement: &str) -> Result<String> {
         let is_literal = self.flags().contains('q');
         let template =

@@ -137,7 +137,7 @@ pub(crate) fn from_shapes_graph(shapes: &Arc<Graph>) -> Result<Schema> {
     let mut schema = Schema::default();
     schema.language = Language::Shacl;
     schema.warnings.extend(imports::none_followed(shapes, NAME));
-    let file = ShapesFile { name: NAME.to_owned(), base: String::new(), triples: Vec::new() };
+    let file = ShapesFile { name: NAME.to_owned(), base: String::new(), lenient: false, triples: Vec::new() };
     super::shacl::read(shapes, &[file], &mut schema)?;
     schema.warnings.extend(advice::on_shapes(&schema, NAME, &GraphBuilder::default().build()));
     Ok(schema)

@@ -37,10 +37,10 @@ impl RdfFiles {
     }
 
     /// Which file said what. The collector must have settled.
-    fn sources(&self) -> Vec<ShapesFile> {
+    fn sources(&self, lenient: bool) -> Vec<ShapesFile> {
         let source = |(place, span): &(Place, Range<usize>)| {
             let triples = if self.files.len() > 1 { self.collector.triples(span.clone()) } else { &[] };
-            ShapesFile { name: text::name(&place.path), base: place.base.clone(), triples: triples.to_vec() }
+            ShapesFile { name: text::name(&place.path), base: place.base.clone(), lenient, triples: triples.to_vec() }
         };
         self.files.iter().map(source).collect()
     }
@@ -57,6 +57,7 @@ impl RdfFiles {
 pub(super) struct Shapes<'a> {
     store: Store,
     imports: Imports<'a>,
+    lenient: bool,
 }
 
 enum Store {
@@ -81,7 +82,11 @@ impl<'a> Shapes<'a> {
             own.announce([own.files.len() - 1], &mut imports);
             next = imports.next()?;
         }
-        Ok(Self { store: if is_data { Store::Data(data.sources()) } else { Store::Apart(Box::new(own)) }, imports })
+        Ok(Self {
+            store: if is_data { Store::Data(data.sources(options.lenient)) } else { Store::Apart(Box::new(own)) },
+            imports,
+            lenient: options.lenient,
+        })
     }
 
     /// Reads the shapes into the schema.
@@ -89,7 +94,7 @@ impl<'a> Shapes<'a> {
         let (shapes, files) = match self.store {
             Store::Apart(mut own) => {
                 own.collector.settle(Some(data));
-                let files = own.sources();
+                let files = own.sources(self.lenient);
                 let Document { graph, prefixes, warnings } = own.collector.finish(Some(data));
                 schema.prefixes = prefixes;
                 schema.warnings.extend(warnings);

@@ -7,13 +7,12 @@ use super::{Draft, Reader};
 use crate::graph::{NodeId, TermView};
 use crate::schema::outline::{Blame, Constraint};
 use crate::schema::{NodeQuery, Path, PathId, Prefixes, Schema, Shape};
-use crate::sparql::{Check, Context, Query, Selection, SparqlConstraint};
-use crate::support::error::{Error, Result};
+use crate::sparql::{Check, Context, Form, Query, SHAPES_GRAPH, Selection, SparqlConstraint};
+use crate::support::error::{Error, Result, Warning};
 use crate::support::stack;
 use oxrdf::vocab::rdf;
-use oxrdf::{Literal, NamedNode, Term, Variable};
-use regex::{Captures, Regex};
-use std::sync::{Arc, LazyLock};
+use oxrdf::{Literal, NamedNode, Term};
+use std::sync::Arc;
 
 /// What tells one use of a query from another.
 struct Use {
@@ -23,6 +22,15 @@ struct Use {
     arguments: Arguments,
     messages: Vec<Literal>,
     source: Option<Term>,
+}
+
+/// What has a value before a query runs. The fields are those of [`Context`].
+#[derive(Default)]
+struct Prebinding<'a> {
+    constants: &'a [(String, Term)],
+    arguments: &'a [&'a str],
+    path: Option<PathId>,
+    restricted: bool,
 }
 
 impl Reader<'_> {
@@ -72,32 +80,32 @@ impl Reader<'_> {
     fn add_query(&mut self, draft: &mut Draft, of: Use) -> Result<()> {
         let Use { executable, component, mut arguments, messages, source } = of;
         let is_select = self.graph.has(executable, "select");
-        arguments.push(("shapesGraph".into(), NamedNode::new_unchecked(Query::SHAPES_GRAPH).into()));
+        arguments.push(("shapesGraph".into(), NamedNode::new_unchecked(SHAPES_GRAPH).into()));
         arguments.push(("currentShape".into(), self.graph.term(draft.node)));
-        let (mut names, constants): (Vec<String>, Vec<Term>) = arguments.into_iter().unzip();
-        names.push("this".into());
-        names.extend((!is_select).then(|| "value".into()));
-        let mut text = self.query_text(executable, if is_select { "select" } else { "ask" })?;
-        if let Some(path) = draft.path {
-            text = with_path(&text, &self.schema.path_text(path, &Prefixes::default()));
-        } else if with_path(&text, "") != text {
+        let (parameter, form, given) = if is_select {
+            ("select", Form::Select, &["this"][..])
+        } else {
+            ("ask", Form::Ask, &["this", "value"][..])
+        };
+        let prebinding = Prebinding { constants: &arguments, arguments: given, path: draft.path, restricted: true };
+        let query = self.query(executable, parameter, &prebinding)?;
+        if draft.path.is_none() && query.mentions("PATH") {
             self.warn("$PATH is an ordinary variable here, since the shape has no sh:path");
         }
-        let query = self.query(executable, &text, &names, true)?;
-        if query.projection().is_some() != is_select {
+        if query.form() != form {
             return Err(Error::input("sh:select takes a SELECT query, and sh:ask an ASK query"));
         }
-        let check = if is_select {
+        let check = Arc::new(if is_select {
             Check::Select { focus_is_value: draft.path.is_none() }
         } else {
             self.ask_check(draft.path)?
-        };
+        });
         let demand = format!(
             "must satisfy {}",
             if source.is_some() { "a SPARQL constraint".into() } else { self.graph.prefixes.iri(component.as_str()) }
         );
         let origin = self.schema.cursor.clone();
-        let constraint = Arc::new(SparqlConstraint { query, check, names, constants, messages, source, origin });
+        let constraint = Arc::new(SparqlConstraint { query, check, constants: arguments, messages, source, origin });
         let shape = self.schema.add(Shape::Opaque(constraint.clone()));
         draft.constraints.push(Constraint { component, shape, blame: Blame::Opaque(constraint), demand });
         Ok(())
@@ -107,9 +115,9 @@ impl Reader<'_> {
     fn ask_check(&self, path: Option<PathId>) -> Result<Check> {
         let Some(path) = path else { return Ok(Check::Ask { focus_is_value: true, others: None }) };
         let none = Prefixes::default();
-        let text = format!("SELECT DISTINCT ?value {{ $this {} ?value }}", self.schema.path_text(path, &none));
-        let others = Query::new(&text, &Context { prebound: &["this".into()], ..Context::new(&none) })?;
-        Ok(Check::Ask { focus_is_value: is_nullable(self.schema, path), others: Some(Box::new(others)) })
+        let context = Context { arguments: &["this"], path: Some((self.schema, path)), ..Context::new(&none) };
+        let (others, _) = Query::new("SELECT DISTINCT ?value { $this $PATH ?value }", &context)?;
+        Ok(Check::Ask { focus_is_value: is_nullable(self.schema, path), others: Some(others) })
     }
 
     /// A target with its own query, or an instance of a target type that has one.
@@ -124,31 +132,40 @@ impl Reader<'_> {
         let (Some(arguments), None) = (uses.pop(), uses.pop()) else {
             return Err(Error::input("an sh:target needs exactly one value for each required parameter of its type"));
         };
-        let (names, arguments): (Vec<String>, Vec<Term>) = arguments.into_iter().unzip();
-        let query = self.query(executable, &self.query_text(executable, "select")?, &names, false)?;
-        let variable = Variable::new_unchecked("this");
-        if !query.projection().is_some_and(|projected| projected.contains(&variable)) {
-            return Err(Error::input("the query of an sh:target must select ?this"));
-        }
-        Ok(Some(Arc::new(Selection { query, variable, arguments })))
+        let query = self.query(executable, "select", &Prebinding { constants: &arguments, ..Prebinding::default() })?;
+        let column = query.column("this").filter(|_| query.form() == Form::Select);
+        let column = column.ok_or_else(|| Error::input("the query of an sh:target must select ?this"))?;
+        Ok(Some(Arc::new(Selection { query, column })))
     }
 
-    fn query_text(&self, executable: NodeId, parameter: &str) -> Result<String> {
-        let text = self.graph.one(executable, parameter)?;
-        self.graph.string(parameter, text.ok_or_else(|| Error::input(format!("an sh:{parameter} is missing")))?)
-    }
-
-    /// A query that needs the prefixes of the files gets them, with a warning.
-    fn query(&mut self, executable: NodeId, text: &str, prebound: &[String], restricted: bool) -> Result<Query> {
-        let (mut prefixes, shapes) = (self.declared_prefixes(executable)?, Some(self.graph.store));
-        let read =
-            |prefixes: &Prefixes| Query::new(text, &Context { prebound, restricted, shapes, ..Context::new(prefixes) });
-        read(&prefixes).or_else(|_| {
-            prefixes.merge(self.graph.prefixes);
-            let query = read(&prefixes)?;
+    /// The query that is the value of a parameter. One that needs the prefixes of the files gets them, with a warning.
+    fn query(&mut self, executable: NodeId, parameter: &str, prebinding: &Prebinding<'_>) -> Result<Query> {
+        let graph = self.graph;
+        let text =
+            graph.one(executable, parameter)?.ok_or_else(|| Error::input(format!("an sh:{parameter} is missing")))?;
+        let (text, prefixes) = (graph.string(parameter, text)?, self.declared_prefixes(executable)?);
+        let file = graph.predicate(parameter).and_then(|predicate| graph.sources.stating(executable, predicate));
+        let context = Context {
+            spare_prefixes: Some(graph.prefixes),
+            base: file.map(|file| file.base.as_str()).filter(|base| !base.is_empty()),
+            constants: prebinding.constants,
+            arguments: prebinding.arguments,
+            path: prebinding.path.map(|path| (&*self.schema, path)),
+            restricted: prebinding.restricted,
+            lenient: file.is_some_and(|file| file.lenient),
+            shapes: Some(graph.store),
+            ..Context::new(&prefixes)
+        };
+        let (query, remarks) = Query::new(&text, &context)?;
+        if remarks.borrows_prefix {
             self.warn("a SPARQL query uses a prefix that its sh:prefixes do not declare; the file's prefix is used");
-            Ok(query)
-        })
+        }
+        let liberties = remarks
+            .liberties
+            .into_iter()
+            .map(|liberty| Warning::note(format!("a query is not valid SPARQL: {liberty}")));
+        self.schema.warnings.extend(liberties.chain(remarks.warnings).map(|warning| warning.at(&self.schema.cursor)));
+        Ok(query)
     }
 
     fn declared_prefixes(&self, executable: NodeId) -> Result<Prefixes> {
@@ -176,17 +193,6 @@ impl Reader<'_> {
         }
         Ok(prefixes)
     }
-}
-
-/// Replaces the variable `PATH` outside strings, IRIs and comments.
-fn with_path(query: &str, path: &str) -> String {
-    static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
-        let strings = r#""""(?:[^\\]|\\.)*?"""|'''(?:[^\\]|\\.)*?'''|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"#;
-        Regex::new(&format!(r#"(?s){strings}|<[^<>"{{}}|^`\x00-\x20]*>|\\.|#[^\n\r]*|([?$]PATH\b)"#))
-            .expect("the expression is valid")
-    });
-    let replace = |token: &Captures<'_>| if token.get(1).is_some() { format!("({path})") } else { token[0].to_owned() };
-    TOKEN.replace_all(query, replace).into_owned()
 }
 
 /// Whether the path leads from every node to itself.

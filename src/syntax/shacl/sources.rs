@@ -6,8 +6,9 @@ use crate::graph::{IdTriple, NodeId, PredicateId};
 pub(crate) struct ShapesFile {
     pub(crate) name: String,
     /// Its IRI.
-    #[allow(dead_code)]
     pub(crate) base: String,
+    /// Whether it was read leniently.
+    pub(crate) lenient: bool,
     /// With the ids of the merged graph. A sole file need not list them.
     pub(crate) triples: Vec<IdTriple>,
 }
@@ -37,6 +38,12 @@ impl<'f> Sources<'f> {
         files.sort_unstable();
         files.dedup();
         (!files.is_empty()).then(|| listed(files.iter().map(|&index| &self.files[index as usize])))
+    }
+
+    /// The first file that gives the node this predicate.
+    pub(super) fn stating(&self, node: NodeId, predicate: PredicateId) -> Option<&'f ShapesFile> {
+        let first = self.statements.partition_point(|&statement| statement < (node, predicate, 0));
+        self.files.get(self.statements.get(first).map_or(0, |&(.., file)| file as usize))
     }
 
     pub(super) fn all(&self) -> String {

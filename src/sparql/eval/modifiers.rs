@@ -1,0 +1,131 @@
+//! Subqueries, and the modifiers of a sequence of solutions.
+
+use super::operand::Rank;
+use super::run::{Row, Run, Then};
+use crate::sparql::algebra::{Modifier, Selection};
+use crate::sparql::dataset::{Flow, TermId};
+use crate::sparql::plan::{Subplan, Table};
+use foldhash::HashSet;
+use std::cmp::Ordering;
+use std::ops::ControlFlow::{Break, Continue};
+use std::rc::Rc;
+
+/// Takes the outputs of one solution.
+pub(super) type Emit<'e, 'a> = &'e mut dyn FnMut(&mut Run<'a>, &[TermId]) -> Flow;
+
+impl<'a> Run<'a> {
+    /// Visits the solutions of the whole query.
+    pub(in crate::sparql) fn solve(&mut self, mut emit: impl FnMut(&mut Self, &[TermId]) -> Flow) {
+        let body = &self.plan.body;
+        // A query that reads no argument is still run for each focus node.
+        if body.solutions.is_some() && self.algebra.prebound > self.algebra.fixed.len() {
+            _ = self.subquery(body, &mut |run| {
+                let outputs = run.values_of(&body.outputs);
+                emit(run, &outputs)
+            });
+        } else {
+            self.produce(body, &mut emit);
+        }
+    }
+
+    fn produce(&mut self, subplan: &'a Subplan, emit: Emit<'_, 'a>) {
+        let emit: Emit<'_, 'a> = &mut |run, outputs| {
+            run.unless_failed()?;
+            emit(run, outputs)
+        };
+        _ = match &subplan.modifier {
+            Modifier::Select(selection) => self.select(subplan, selection, emit),
+            Modifier::Group(grouping) => self.group(subplan, grouping, emit),
+        };
+    }
+
+    fn select(&mut self, subplan: &'a Subplan, selection: &Selection, emit: Emit<'_, 'a>) -> Flow {
+        let (mut seen, mut count) = (HashSet::<Row>::default(), 0_u64);
+        let end = selection.limit.map_or(u64::MAX, |limit| limit.saturating_add(selection.offset));
+        let mut offer = |run: &mut Self, outputs: Row| {
+            if selection.distinct && !seen.insert(outputs.clone()) {
+                return Continue(());
+            }
+            count += 1;
+            if count > selection.offset && count <= end {
+                emit(run, &outputs)?;
+            }
+            if count < end { Continue(()) } else { Break(()) }
+        };
+        if selection.order.is_empty() {
+            return self.block(subplan.block, &mut |run| {
+                let outputs = run.values_of(&subplan.outputs);
+                offer(run, outputs)
+            });
+        }
+        let mut solutions: Vec<(Vec<Rank<'a>>, Row)> = Vec::new();
+        self.block(subplan.block, &mut |run| {
+            let ranks = selection
+                .order
+                .iter()
+                .map(|&(key, _)| run.operand(key).map_or(Rank::Unbound, |key| run.rank(key)))
+                .collect();
+            solutions.push((ranks, run.values_of(&subplan.outputs)));
+            Continue(())
+        })?;
+        solutions.sort_by(|(one, _), (other, _)| {
+            let keys = one.iter().zip(other).zip(&selection.order);
+            let mut orders = keys.map(
+                |((one, other), &(_, descending))| if descending { other.compare(one) } else { one.compare(other) },
+            );
+            orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+        });
+        solutions.into_iter().try_for_each(|(_, outputs)| offer(self, outputs))
+    }
+
+    pub(super) fn subquery(&mut self, subplan: &'a Subplan, next: Then<'_, 'a>) -> Flow {
+        if let Some(shared) = &subplan.solutions {
+            let table = match shared.get() {
+                Some(table) => table,
+                None => {
+                    let mut table = self.tabulate(subplan);
+                    self.unless_failed()?;
+                    let made = table.cells().iter().filter(|&&cell| cell.is_some() && cell >= self.first_made());
+                    table.made = made.map(|&cell| (cell, self.text(cell).into())).collect();
+                    shared.get_or_init(|| table)
+                }
+            };
+            return self.table(table, next);
+        }
+        let mut inputs = self.values_of(&subplan.passed);
+        inputs.extend(
+            subplan
+                .substituted
+                .iter()
+                .map(|&var| if self.is_pinned(var) { self.row[var.index()] } else { TermId::NONE }),
+        );
+        inputs.extend(self.active.map(|(name, _)| name));
+        let table = match self.recent.get(&subplan.block) {
+            Some((earlier, table)) if *earlier == inputs => Rc::clone(table),
+            _ => {
+                let table = Rc::new(self.tabulate(subplan));
+                self.recent.insert(subplan.block, (inputs, Rc::clone(&table)));
+                table
+            }
+        };
+        self.unless_failed()?;
+        self.table(&table, next)
+    }
+
+    /// The solutions of a subquery, which gets a row of its own.
+    fn tabulate(&mut self, subplan: &'a Subplan) -> Table {
+        let mut row = self.row[..self.algebra.prebound].to_vec();
+        row.resize(self.row.len(), TermId::NONE);
+        let pins = subplan.substituted.iter().copied().filter(|&var| self.is_pinned(var)).collect();
+        let outer_pins = std::mem::replace(&mut self.pins, pins);
+        subplan.passed.iter().chain(&self.pins).for_each(|var| row[var.index()] = self.row[var.index()]);
+        let outer_row = std::mem::replace(&mut self.row, row);
+        let mut table = Table::new(subplan.outputs.clone());
+        self.produce(subplan, &mut |_, outputs| {
+            table.push(outputs.iter().copied());
+            Continue(())
+        });
+        (self.row, self.pins) = (outer_row, outer_pins);
+        table
+    }
+}

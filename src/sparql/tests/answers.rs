@@ -1,0 +1,176 @@
+//! Answers that the W3C suite and the random queries do not cover.
+
+use super::parsed;
+use crate::graph::Memo;
+use crate::schema::Prefixes;
+use crate::sparql::dataset::{Binding, Dataset};
+use crate::sparql::query::Glimpse;
+use crate::support::control::Cancel;
+use crate::support::error::{ErrorKind, Result};
+use crate::testing;
+
+/// The sorted solutions, with `-` for an unbound variable.
+fn try_solutions(query: &str, turtle: &str) -> Result<Vec<String>> {
+    let graph = testing::graph(&format!("PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> {turtle}"));
+    let (memo, mut prefixes) = (Memo::default(), Prefixes::default());
+    prefixes.insert("", "http://example.org/");
+    prefixes.insert("xsd", "http://www.w3.org/2001/XMLSchema#");
+    let data = Dataset::new(&graph, &memo);
+    let shown = |cell: &Option<Binding>| {
+        cell.as_ref().map_or("-".to_owned(), |cell| prefixes.brief(data.text_of(cell)).replace('"', "'"))
+    };
+    let solutions = parsed(query, &[])?.select(data, &[], &Cancel::new())?;
+    let mut rows = Vec::from_iter(solutions.iter().map(|cells| Vec::from_iter(cells.iter().map(shown)).join(" ")));
+    rows.sort();
+    Ok(rows)
+}
+
+fn solutions(query: &str, turtle: &str) -> Vec<String> {
+    try_solutions(query, turtle).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Each line is an expression, ` -> `, and its value.
+fn check_values(table: &str) {
+    for (expression, value) in table.lines().map(|line| line.trim().split_once(" -> ").unwrap()) {
+        assert_eq!(solutions(&format!("SELECT ({expression} AS ?v) {{}}"), ""), [value], "{expression}");
+    }
+}
+
+#[test]
+fn integers_and_decimals_are_exact() {
+    check_values(
+        "0 / 19.99 -> '0'^^xsd:decimal
+        10 / 3 * 1.19 -> 3.96666666666666666666666666666666627
+        2 / 3 -> 0.6666666666666666666666666666666667
+        -2 / 3000 -> -0.0006666666666666666666666666666666667
+        1 / 3 = 10 / 30.0 -> true
+        1 / 1152921504606846976 * 1152921504606846976 = 1 -> true
+        10000000000000000000000000000000000000000 / 3 -> '3333333333333333333333333333333333333333'^^xsd:decimal
+        1 / 0.0000000000000000000000000000000000000003 -> '3333333333333333333333333333333333333333'^^xsd:decimal
+        1 / 0 -> -
+        0.1 + 0.2 = 0.3 -> true
+        9223372036854775807 + 1 -> 9223372036854775808
+        48.1234567891 * 11.9876543219 -> 576.88736476262251181129
+        7 - 2 -1 -> 4
+        8 / 2 / 2 -> '2'^^xsd:decimal
+        ABS(-123.4567890123456789012) -> 123.4567890123456789012
+        ROUND(-2.5) + ROUND(2.5) + CEIL(-0.01) + FLOOR(-0.01) -> '0'^^xsd:decimal
+        xsd:integer(-1e25) -> -10000000000000000000000000
+        xsd:integer(' 12 ') -> 12
+        xsd:byte(300) -> -
+        xsd:decimal(0.1e0) -> 0.1",
+    );
+    let squares = String::from_iter((0..20).map(|step| format!("BIND (?x{step} * ?x{step} AS ?x{})", step + 1)));
+    assert_eq!(
+        try_solutions(&format!("SELECT * {{ BIND (1000 AS ?x0) {squares} }}"), "").unwrap_err().kind(),
+        ErrorKind::Limit
+    );
+}
+
+#[test]
+fn floating_point_numbers_follow_xpath() {
+    check_values(
+        "0e0 / 0 -> 'NaN'^^xsd:double
+        -1e0 / 0 -> '-INF'^^xsd:double
+        0e0 / 0 = 0e0 / 0 -> false
+        0e0 / 0 != 0e0 / 0 -> true
+        !(0e0 / 0 < 1) -> true
+        1e3 * 1000 -> '1.0E6'^^xsd:double
+        xsd:float(0.1) + 1 -> '1.1'^^xsd:float
+        ROUND(-2.5e0) -> '-2'^^xsd:double
+        ROUND(0.49999999999999994e0) -> '0'^^xsd:double
+        xsd:integer(1e0 / 0) -> -",
+    );
+}
+
+#[test]
+fn dates_and_durations_have_arithmetic() {
+    check_values(
+        "xsd:date('2024-01-31') + xsd:duration('P1M') -> '2024-02-29'^^xsd:date
+        xsd:dayTimeDuration('PT1H') + xsd:dateTime('1999-12-31T23:30:00.5+02:00') -> '2000-01-01T00:30:00.5+02:00'^^xsd:dateTime
+        xsd:date('2024-03-01') - xsd:dayTimeDuration('PT0.25S') -> '2024-02-29'^^xsd:date
+        xsd:time('23:00:00') + xsd:dayTimeDuration('PT2H') -> '01:00:00'^^xsd:time
+        xsd:date('0001-01-01') - xsd:yearMonthDuration('P2Y') -> '-0001-01-01'^^xsd:date
+        xsd:date('2020-01-01') - xsd:date('2021-01-01Z') -> '-P366D'^^xsd:dayTimeDuration
+        xsd:time('00:00:00.1') - xsd:time('00:01:00.35') -> '-PT1M0.25S'^^xsd:dayTimeDuration
+        xsd:dayTimeDuration('P1D') / 16 -> 'PT1H30M'^^xsd:dayTimeDuration
+        2.3 * xsd:yearMonthDuration('P2Y11M') -> 'P6Y9M'^^xsd:yearMonthDuration
+        xsd:dayTimeDuration('P1D') / xsd:dayTimeDuration('PT16H') -> 1.5
+        xsd:duration('P1M') - xsd:duration('P1D') -> -
+        xsd:duration('P1M') = xsd:duration('P30D') -> false
+        xsd:duration('P1M') < xsd:duration('P30D') -> -
+        xsd:date(xsd:dateTime('2020-02-29T24:00:00Z')) -> '2020-03-01Z'^^xsd:date
+        YEAR(xsd:date('2020-02-29')) + SECONDS(xsd:time('00:00:01.25')) -> 2021.25
+        HOURS(xsd:date('2020-02-29')) -> -
+        NOW() = NOW() && YEAR(NOW()) > 2000 -> true",
+    );
+}
+
+#[test]
+fn terms_stay_as_they_are_written() {
+    let data = ":a :p 19.90, '07'^^xsd:int . :a :v1.2.3 :lib.core.old .";
+    assert_eq!(solutions("SELECT (MIN(?v) AS ?least) (MAX(?v) AS ?most) { ?s :p ?v }", data), ["'07'^^xsd:int 19.90"]);
+    assert_eq!(
+        solutions("SELECT (COALESCE(?none, IF(TRUE, ?v, 0)) AS ?w) { ?s :p ?v }", data),
+        ["'07'^^xsd:int", "19.90"]
+    );
+    assert_eq!(solutions("SELECT ?s { ?s :v1.2.3 :lib.core.old.}", data), [":a"]);
+}
+
+#[test]
+fn an_equation_joins_by_value() {
+    let data = ":a :p 1 . :b :q 1.0, 1e0, '1'^^xsd:float, '01'^^xsd:int, 2, '1' . :c :p 0.1 . :d :q '0.1'^^xsd:float, 0.1e0 .
+        :e :p '0.1'^^xsd:float . :f :p '2020-01-01T01:00:00+01:00'^^xsd:dateTime . :g :q '2020-01-01T00:00:00Z'^^xsd:dateTime .
+        :h :p -0e0, 'X'@en . :i :q 0, 'x'@en, 'X' .";
+    for equation in ["?v = ?w", "sameTerm(?v, ?w)", "LCASE(STR(?v)) = STR(?w)", "?v + 1 = ?w"] {
+        let with = |filter: &str| solutions(&format!("SELECT * {{ ?s :p ?v . ?t :q ?w FILTER ({filter}) }}"), data);
+        // The second spelling is not recognised as an equation.
+        assert_eq!(with(equation), with(&format!("{equation} || false")), "{equation}");
+        assert!(!with(equation).is_empty());
+    }
+}
+
+#[test]
+fn published_liberties_have_their_one_meaning() {
+    let data = ":a :p 1, 2, 9 .";
+    assert_eq!(solutions("SELECT ?s (COUNT(?v) AS ?n) { ?s :p ?v } GROUP BY ?s ?n ?s", data), [":a 3"]);
+    assert_eq!(
+        solutions("SELECT (?v > 1 AS ?k) (COUNT(*) AS ?n) { ?s :p ?v } GROUP BY (?v > 1 AS ?k)", data),
+        ["false 1", "true 2"]
+    );
+    assert_eq!(solutions("SELECT ?v { ?s :p ?v FILTER(?v<5&&?v>1) }", data), ["2"]);
+}
+
+#[test]
+fn long_and_deep_queries_need_little_stack() {
+    let repeated = |piece: &str, count: usize| piece.repeat(count);
+    for (query, rows) in [
+        (format!("SELECT * {{ FILTER ({}1 > 0) }}", repeated("1 + ", 30_000)), 1),
+        (format!("SELECT * {{ {} {{}} }}", repeated("{ ?s :p 1 } UNION ", 3_000)), 3_001),
+        (format!("SELECT * {{ {} }}", repeated("?s :p 1 . ", 1_000)), 1),
+        (format!("SELECT * {{ {} {} }}", repeated("?s :p 1 OPTIONAL {", 2_000), repeated("}", 2_000)), 1),
+        (format!("SELECT * {{ {} {} }}", repeated("FILTER EXISTS {", 2_000), repeated("}", 2_000)), 1),
+        (format!("SELECT * {{ :a {}:p{} 1 }}", repeated("(", 2_000), repeated(")+", 2_000)), 1),
+    ] {
+        let thread =
+            std::thread::Builder::new().stack_size(512 << 10).spawn(move || solutions(&query, ":a :p 1 .").len());
+        assert_eq!(thread.unwrap().join().unwrap(), rows);
+    }
+}
+
+#[test]
+fn a_glimpse_does_not_list_a_huge_answer() {
+    let (graph, memo) = (testing::graph(":a :p 0, 1, 2, 3, 4, 5, 6, 7, 8, 9 ."), Memo::default());
+    let peek = |objects: &str| {
+        let query = parsed(&format!("SELECT * {{ $this :p {objects} }}"), &["this"]).unwrap();
+        query
+            .peek(
+                Dataset::new(&graph, &memo),
+                &[testing::iri("a").as_ref().into()].map(|term: oxrdf::TermRef<'_>| term.into()),
+                &Cancel::new(),
+            )
+            .unwrap()
+    };
+    assert!(matches!(peek("?a, ?b"), Glimpse::All(solutions) if solutions.iter().count() == 100));
+    assert!(matches!(peek("?a, ?b, ?c, ?d, ?e, ?f, ?g, ?h, ?i, ?j, ?k, ?l"), Glimpse::Some));
+}
