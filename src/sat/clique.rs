@@ -16,30 +16,52 @@ const FIRST_ALLOWANCE: usize = 30_000;
 
 /// A clique of at least `enough` vertices if one is found, and else the largest that is.
 pub(crate) fn largest_clique(neighbours: &[Vec<u32>], enough: usize, cancel: &Cancel) -> Vec<u32> {
-    let work = BASE_WORK + WORK_PER_EDGE * neighbours.iter().map(Vec::len).sum::<usize>() / 2;
-    let (cliques, mut best) = (Cliques::new(neighbours), Vec::new());
-    // Asking for `enough` at once prunes far more than working up to it.
-    for least in [enough.max(1), 1] {
-        if best.is_empty() {
-            cliques.search(least, work, cancel, |clique| {
-                best = clique.to_vec();
-                (clique.len() < enough).then_some(clique.len() + 1)
-            });
-        }
-    }
-    best.sort_unstable();
-    best
+    let cliques = Cliques::new(neighbours);
+    cliques.at_least(enough, Effort::Full, cancel).unwrap_or_else(|| cliques.up_to(enough.saturating_sub(1), cancel))
+}
+
+/// How much work a search may take, as a share of the most.
+#[derive(Clone, Copy)]
+pub(super) enum Effort {
+    Glance = 1,
+    Moderate = 4,
+    Full = 16,
 }
 
 pub(super) struct Cliques<'g> {
     neighbours: &'g [Vec<u32>],
     /// By vertex: its place in the degeneracy order.
     places: Vec<u32>,
+    /// Each vertex with the number of its later neighbours, the most first.
+    roots: Vec<(usize, u32)>,
 }
 
 impl<'g> Cliques<'g> {
     pub(super) fn new(neighbours: &'g [Vec<u32>]) -> Self {
-        Self { neighbours, places: degeneracy_places(neighbours) }
+        let mut cliques = Self { neighbours, places: degeneracy_places(neighbours), roots: Vec::new() };
+        cliques.roots = (0..neighbours.len() as u32).map(|root| (cliques.later(root).count(), root)).collect();
+        cliques.roots.sort_unstable_by_key(|&(later, root)| (Reverse(later), root));
+        cliques
+    }
+
+    /// Asking for a size at once prunes far more than working up to it.
+    pub(super) fn at_least(&self, size: usize, effort: Effort, cancel: &Cancel) -> Option<Vec<u32>> {
+        let mut found = None;
+        self.search(size, effort, cancel, |clique| {
+            found = Some(clique);
+            None
+        });
+        found
+    }
+
+    /// The largest clique that is found before one of this size.
+    pub(super) fn up_to(&self, size: usize, cancel: &Cancel) -> Vec<u32> {
+        let mut best = Vec::new();
+        self.search(1, Effort::Moderate, cancel, |clique| {
+            best = clique;
+            (best.len() < size).then_some(best.len() + 1)
+        });
+        best
     }
 
     fn later(&self, vertex: u32) -> impl Iterator<Item = u32> {
@@ -47,18 +69,18 @@ impl<'g> Cliques<'g> {
         self.neighbours[vertex as usize].iter().copied().filter(move |&other| self.places[other as usize] > place)
     }
 
-    /// Shows `visit` cliques of at least `least` vertices, some perhaps twice or within a larger one.
+    /// Shows `visit` sorted cliques of at least `least` vertices, some perhaps twice or within a larger one.
     /// It answers with the size that is wanted from then on, or with `None` to stop.
     pub(super) fn search(
         &self,
         mut least: usize,
-        mut work: usize,
+        effort: Effort,
         cancel: &Cancel,
-        mut visit: impl FnMut(&[u32]) -> Option<usize>,
+        mut visit: impl FnMut(Vec<u32>) -> Option<usize>,
     ) {
-        let mut roots: Vec<(usize, u32)> =
-            (0..self.neighbours.len() as u32).map(|root| (self.later(root).count(), root)).collect();
-        roots.sort_unstable_by_key(|&(later, root)| (Reverse(later), root));
+        let edges: usize = self.roots.iter().map(|&(later, _)| later).sum();
+        let mut work = (BASE_WORK + WORK_PER_EDGE * edges) / Effort::Full as usize * effort as usize;
+        let mut roots = self.roots.clone();
         let (mut within, mut allowance) = (Neighbourhood::new(self.neighbours.len()), FIRST_ALLOWANCE);
         while !roots.is_empty() {
             for (later, root) in std::mem::take(&mut roots) {
@@ -167,7 +189,7 @@ impl Neighbourhood {
         root: u32,
         least: &mut usize,
         limit: usize,
-        visit: &mut impl FnMut(&[u32]) -> Option<usize>,
+        visit: &mut impl FnMut(Vec<u32>) -> Option<usize>,
     ) -> End {
         let (words, mut clique) = (self.words, vec![root]);
         self.candidates.clear();
@@ -176,7 +198,9 @@ impl Neighbourhood {
         self.branches.clear();
         loop {
             if !self.colour(clique.len(), *least) && clique.len() >= *least {
-                let Some(wanted) = visit(&clique) else { return End::Stopped };
+                let mut found = clique.clone();
+                found.sort_unstable();
+                let Some(wanted) = visit(found) else { return End::Stopped };
                 *least = wanted;
             }
             let promising = std::iter::from_fn(|| self.branches.pop()).find(|branch| branch.2 as usize >= *least);

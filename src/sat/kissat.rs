@@ -55,6 +55,12 @@ pub(super) fn solve(
         kissat_set_option(solver.0, c"seed".as_ptr(), (seed % 2_000_000_000) as i32);
         kissat_reserve(solver.0, problem.variables as i32);
     }
+    if matches!(tuning, Tuning::Plain) {
+        // The classical start: no trial assignments, and every variable false.
+        for option in [c"lucky", c"phase"] {
+            unsafe { kissat_set_option(solver.0, option.as_ptr(), 0) };
+        }
+    }
     if let Some(conflicts) = conflicts {
         unsafe { kissat_set_conflict_limit(solver.0, conflicts) }
     }

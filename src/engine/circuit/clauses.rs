@@ -55,11 +55,13 @@ impl Guard {
 }
 
 /// How many inputs a signal needs, and of how many, once its sign is pushed to the inputs.
+#[inline]
 fn demand(circuit: &Circuit, signal: Signal) -> Option<(usize, usize)> {
     let Gate::AtLeast { need, length, .. } = circuit.gate(signal.gate()) else { return None };
     Some((if signal.is_negated() { length - need + 1 } else { need } as usize, length as usize))
 }
 
+#[inline]
 fn operands(circuit: &Circuit, signal: Signal) -> impl DoubleEndedIterator<Item = Signal> + '_ {
     circuit.inputs(signal.gate()).iter().map(move |input| input.negated_if(signal.is_negated()))
 }
@@ -106,11 +108,13 @@ impl<S: Sink> Clauses<S> {
         self.support(circuit, signal)
     }
 
+    #[inline]
     pub(crate) fn is_supported(&self, signal: Signal) -> bool {
         self.supported.contains(signal.index())
     }
 
     /// The literal of a signal, if its gate has a variable.
+    #[inline]
     pub(crate) fn literal(&self, signal: Signal) -> Option<Lit> {
         self.variables.get(signal.gate().index()).copied().flatten().map(|var| var.lit(signal.is_negated()))
     }
@@ -129,12 +133,15 @@ impl<S: Sink> Clauses<S> {
         *self.variables[gate.index()].get_or_insert_with(|| self.cnf.new_variable())
     }
 
+    /// The literal of a signal that is supported already.
+    #[inline]
+    fn ready(&self, signal: Signal) -> Option<Lit> {
+        self.literal(signal).filter(|_| self.is_supported(signal))
+    }
+
     #[inline]
     fn ask(&mut self, signal: Signal) -> Lit {
-        match self.literal(signal) {
-            Some(lit) if self.is_supported(signal) => lit,
-            _ => self.promise(signal),
-        }
+        self.ready(signal).unwrap_or_else(|| self.promise(signal))
     }
 
     fn promise(&mut self, signal: Signal) -> Lit {
@@ -225,13 +232,20 @@ impl<S: Sink> Clauses<S> {
     fn write_implied(&mut self, circuit: &Circuit, guard: Guard, signal: Signal) {
         let mut lits = std::mem::take(&mut self.clause);
         lits.clear();
+        let premise = !guard.lits[0];
         for operand in operands(circuit, signal) {
-            match circuit.gate(operand.gate()) {
-                Gate::Variable { .. } => lits.push(self.ask(operand)),
-                Gate::True | Gate::AtLeast { .. } => self.pending.push((guard, operand)),
+            let lit = match self.ready(operand) {
+                Some(lit) => lit,
+                None if matches!(circuit.gate(operand.gate()), Gate::Variable { .. }) => self.promise(operand),
+                None => {
+                    self.pending.push((guard, operand));
+                    continue;
+                }
+            };
+            if lit != premise {
+                lits.push(lit);
             }
         }
-        lits.retain(|&lit| guard.lits() != [!lit]);
         if !lits.is_empty() {
             self.cnf.add_threshold(guard.lits(), &lits, lits.len());
         }

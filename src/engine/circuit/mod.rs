@@ -17,7 +17,11 @@ pub(crate) use signal::{GateId, Signal};
 use crate::graph::widen;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 use std::hash::BuildHasher;
+
+/// The constant, which reads nothing.
+const NO_READER: GateId = GateId(0);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Gate {
@@ -41,7 +45,9 @@ pub(crate) struct Circuit {
     inputs: Vec<Signal>,
     /// How many gates and variables read each gate, saturating.
     readers: Vec<u8>,
-    /// Each gate with its hash, so that neither growing nor a miss need look at the gates.
+    /// By gate: the first gate whose newest input it is. Most gates are found here, near what was just built.
+    first_readers: Vec<GateId>,
+    /// Each other gate with its hash, so that neither growing nor a miss need look at the gates.
     table: HashTable<(u32, GateId)>,
     hasher: RandomState,
     scratch: Vec<Signal>,
@@ -53,6 +59,7 @@ impl Default for Circuit {
             gates: vec![Gate::True],
             inputs: Vec::new(),
             readers: vec![0],
+            first_readers: vec![NO_READER],
             table: HashTable::new(),
             hasher: RandomState::default(),
             scratch: Vec::new(),
@@ -112,6 +119,7 @@ impl Circuit {
     fn push(&mut self, gate: Gate) -> GateId {
         self.gates.push(gate);
         self.readers.push(0);
+        self.first_readers.push(NO_READER);
         GateId::new(self.gates.len() - 1)
     }
 
@@ -161,29 +169,48 @@ impl Circuit {
         list.extend(inputs);
         let signal = match normalise(need, &mut list) {
             Normal::Signal(signal) => signal,
-            Normal::Gate { need, negated } => {
-                Signal::from(self.find(need, &list).unwrap_or_else(|| self.insert(need, &list))).negated_if(negated)
-            }
+            Normal::Gate { need, negated } => Signal::from(self.intern(need, &list)).negated_if(negated),
         };
         self.scratch = list;
         signal
     }
 
-    /// The gate with exactly this threshold and these sorted inputs.
-    pub(crate) fn find(&self, need: u32, inputs: &[Signal]) -> Option<GateId> {
-        let hash = self.hasher.hash_one((need, inputs)) as u32;
-        let is_same =
-            |&(known, gate): &(u32, GateId)| known == hash && key(&self.gates, &self.inputs, gate) == (need, inputs);
-        self.table.find(widen(hash), is_same).map(|&(_, gate)| gate)
+    /// Makes room for so many more gates.
+    pub(crate) fn reserve(&mut self, gates: usize) {
+        self.gates.reserve(gates);
+        self.first_readers.reserve(gates);
     }
 
-    fn insert(&mut self, need: u32, list: &[Signal]) -> GateId {
-        let gate = self.push(Gate::AtLeast { need, start: self.inputs.len() as u32, length: list.len() as u32 });
-        self.inputs.extend(list);
+    /// The gate with exactly this threshold and these sorted inputs.
+    pub(crate) fn find(&self, need: u32, inputs: &[Signal]) -> Option<GateId> {
+        let first = self.first_readers[inputs.last()?.gate().index()];
+        let is_same = |gate: GateId| key(&self.gates, &self.inputs, gate) == (need, inputs);
+        if first == NO_READER || is_same(first) {
+            return Some(first).filter(|&first| first != NO_READER);
+        }
+        let hash = self.hasher.hash_one((need, inputs)) as u32;
+        self.table.find(widen(hash), |&(known, gate)| known == hash && is_same(gate)).map(|&(_, gate)| gate)
+    }
+
+    fn intern(&mut self, need: u32, list: &[Signal]) -> GateId {
+        let (new, first) =
+            (GateId::new(self.gates.len()), &mut self.first_readers[list[list.len() - 1].gate().index()]);
+        let is_same = |gate: GateId| key(&self.gates, &self.inputs, gate) == (need, list);
+        if *first == NO_READER {
+            *first = new;
+        } else if is_same(*first) {
+            return *first;
+        } else {
+            let hash = self.hasher.hash_one((need, list)) as u32;
+            match self.table.entry(widen(hash), |&(known, gate)| known == hash && is_same(gate), |it| widen(it.0)) {
+                Entry::Occupied(known) => return known.get().1,
+                Entry::Vacant(place) => place.insert((hash, new)),
+            };
+        }
+        let start = self.inputs.len() as u32;
+        self.inputs.extend_from_slice(list);
         list.iter().for_each(|&input| self.note_reader(input));
-        let hash = self.hasher.hash_one((need, list)) as u32;
-        self.table.insert_unique(widen(hash), (hash, gate), |&(hash, _)| widen(hash));
-        gate
+        self.push(Gate::AtLeast { need, start, length: list.len() as u32 })
     }
 }
 

@@ -16,31 +16,21 @@ use crate::support::control::Cancel;
 use crate::support::error::Result;
 use foldhash::HashMap;
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A network, with its wires indexed backward.
 #[derive(Debug)]
 pub(super) struct Wiring {
     pub(super) network: Network,
-    starts: Vec<u32>,
-    /// For each gate, the gates that read it, negated where they read its negation.
-    readers: Vec<Signal>,
+    /// Where each gate's readers start, and the readers, negated where they read its negation.
+    /// A network in which nothing is ever decided needs none.
+    readers: OnceLock<(Vec<u32>, Vec<Signal>)>,
     /// For each gate, the matchings and their open edges whose type depends on it.
     watchers: HashMap<GateId, Vec<(usize, usize)>>,
 }
 
 impl Wiring {
     fn new(network: Network) -> Self {
-        let wires = || network.gates().flat_map(|gate| network.inputs(gate).iter().map(move |&input| (input, gate)));
-        let mut starts = vec![0_u32; network.gate_count() + 2];
-        wires().for_each(|(input, _)| starts[input.gate().index() + 2] += 1);
-        (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        let mut readers = vec![Signal::ABSENT; starts[starts.len() - 1] as usize];
-        wires().for_each(|(input, gate)| {
-            let slot = &mut starts[input.gate().index() + 1];
-            readers[*slot as usize] = Signal::from(gate).negated_if(input.is_negated());
-            *slot += 1;
-        });
         let mut watchers: HashMap<GateId, Vec<(usize, usize)>> = HashMap::default();
         for (at, matching) in network.matchings.iter().enumerate() {
             for (edge, fits) in matching.bag.open.iter().enumerate() {
@@ -49,13 +39,28 @@ impl Wiring {
                 gates.into_iter().for_each(|gate| watchers.entry(gate).or_default().push((at, edge)));
             }
         }
-        Self { network, starts, readers, watchers }
+        Self { network, readers: OnceLock::new(), watchers }
     }
 
     #[inline]
     pub(super) fn readers(&self, gate: GateId) -> &[Signal] {
-        &self.readers[self.starts[gate.index()] as usize..self.starts[gate.index() + 1] as usize]
+        let (starts, readers) = self.readers.get_or_init(|| index_readers(&self.network));
+        &readers[starts[gate.index()] as usize..starts[gate.index() + 1] as usize]
     }
+}
+
+fn index_readers(network: &Network) -> (Vec<u32>, Vec<Signal>) {
+    let wires = || network.gates().flat_map(|gate| network.inputs(gate).iter().map(move |&input| (input, gate)));
+    let mut starts = vec![0_u32; network.gate_count() + 2];
+    wires().for_each(|(input, _)| starts[input.gate().index() + 2] += 1);
+    (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+    let mut readers = vec![Signal::ABSENT; starts[starts.len() - 1] as usize];
+    wires().for_each(|(input, gate)| {
+        let slot = &mut starts[input.gate().index() + 1];
+        readers[*slot as usize] = Signal::from(gate).negated_if(input.is_negated());
+        *slot += 1;
+    });
+    (starts, readers)
 }
 
 /// The edges of a matching, by what they surely fit and by what they may fit.
@@ -106,6 +111,11 @@ impl<'a> Bounds<'a> {
             cancel: cancel.clone(),
         };
         bounds.decide(Signal::TRUE);
+        // No threshold has a constant input, so only an atom can be waiting for this news.
+        let network = bounds.network();
+        if network.atoms().all(|(atom, _)| network.inputs(atom)[0].constant().is_none()) {
+            bounds.news.clear();
+        }
         bounds.propagate()?;
         Ok(bounds)
     }

@@ -68,6 +68,9 @@ impl Bounds<'_> {
             return Ok(());
         }
         let polarity = self.polarities(goals);
+        if open.iter().all(|(_, atom)| matches!(polarity[atom.index()], Polarity::NONE | Polarity::BOTH)) {
+            return Ok(());
+        }
         let two_sided = open.iter().map(|&(_, atom)| atom).filter(|atom| polarity[atom.index()] == Polarity::BOTH);
         let contested = self.dependents(two_sided.collect());
         for stratum in open.chunk_by(|one, other| one.0 == other.0) {
@@ -83,17 +86,29 @@ impl Bounds<'_> {
         Ok(())
     }
 
-    /// How each undecided gate reaches the goals through undecided gates.
-    fn polarities(&self, goals: &[Signal]) -> Vec<Polarity> {
-        let mut polarity = vec![Polarity::NONE; self.network().gate_count()];
-        let unstratified = self.unstratified().into_iter().flat_map(|atom| [Signal::from(atom), !Signal::from(atom)]);
-        let mut pending: Vec<Signal> = goals.iter().copied().chain(unstratified).collect();
-        while let Some(signal) = pending.pop() {
-            let (gate, sign) =
-                (signal.gate(), if signal.is_negated() { Polarity::NEGATIVE } else { Polarity::POSITIVE });
-            if self.values.is_open(gate) && !polarity[gate.index()].contains(sign) {
-                polarity[gate.index()] |= sign;
-                pending.extend(self.network().inputs(gate).iter().map(|input| input.negated_if(signal.is_negated())));
+    /// How each undecided gate reaches the goals, or an atom that may leave no correct assignment, through undecided gates.
+    pub(crate) fn polarities(&self, goals: &[Signal]) -> Vec<Polarity> {
+        let network = self.network();
+        let signed = |signal: Signal, sign: Polarity| if signal.is_negated() { sign.flipped() } else { sign };
+        let mut polarity = vec![Polarity::NONE; network.gate_count()];
+        self.unstratified().into_iter().for_each(|atom| polarity[atom.index()] = Polarity::BOTH);
+        for &goal in goals.iter().filter(|goal| self.values.is_open(goal.gate())) {
+            polarity[goal.gate().index()] |= signed(goal, Polarity::POSITIVE);
+        }
+        // Inputs are mostly older than their gates, so one sweep down reads the network in order.
+        // Only a gate that changes after the sweep has passed it goes on the stack.
+        let mut pending = Vec::new();
+        for swept in (0..network.gate_count()).rev() {
+            pending.extend((polarity[swept] != Polarity::NONE).then_some(GateId::new(swept)));
+            while let Some(gate) = pending.pop() {
+                let sign = polarity[gate.index()];
+                for &input in network.inputs(gate) {
+                    let (known, sign) = (&mut polarity[input.gate().index()], signed(input, sign));
+                    if !known.contains(sign) && self.values.is_open(input.gate()) {
+                        *known |= sign;
+                        pending.extend((input.gate().index() >= swept).then_some(input.gate()));
+                    }
+                }
             }
         }
         polarity

@@ -14,6 +14,7 @@ use crate::sat::Sink;
 use crate::schema::Pair;
 use crate::support::control::Cancel;
 use crate::support::error::{Error, Result};
+use smallvec::{SmallVec, smallvec};
 use std::sync::Arc;
 
 /// The most gates and wires in a circuit.
@@ -71,14 +72,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
     pub(crate) fn new(bounds: &'b Bounds<'a>, merge: bool, match_budget: usize, cancel: &Cancel) -> Self {
         let gates = bounds.network().gates();
         let signals = gates.map(|gate| bounds.values().of(gate.into()).map_or(Signal::ABSENT, Signal::from)).collect();
-        Self {
-            bounds,
-            signals,
-            places: vec![0; bounds.network().gate_count()],
-            merge,
-            match_budget,
-            cancel: cancel.clone(),
-        }
+        Self { bounds, signals, places: Vec::new(), merge, match_budget, cancel: cancel.clone() }
     }
 
     /// A signal of the network in the circuit of its part.
@@ -97,6 +91,25 @@ impl<'b, 'a> Grounder<'b, 'a> {
             loops: None,
             lemmas: Vec::new(),
         };
+        let network = self.bounds.network();
+        formula.circuit.reserve(part.gates.len());
+        // An atom that reads only itself is a guess, and a cycle of its own. If there are no others, the order of the gates will do.
+        let mut atoms = part.gates.iter().copied().filter(|&gate| network.pair(gate).is_some());
+        if atoms.all(|atom| network.inputs(atom)[0].gate() == atom) {
+            self.ground_component(&mut formula, &part.gates)?;
+        } else {
+            self.ground_by_components(&mut formula, part)?;
+        }
+        if self.bounds.is_stable() {
+            let loops = Loops::new(self.bounds, part.gates.iter().copied());
+            formula.loops = loops.map(|loops| LoopFormulas::new(loops, |it| self.signal(it), self.match_budget));
+        }
+        Ok(formula)
+    }
+
+    /// Takes the strongly connected components, each after those that it reads.
+    fn ground_by_components(&mut self, formula: &mut Formula<'a>, part: &Part) -> Result<()> {
+        self.places.resize(self.signals.len(), 0);
         part.gates.iter().zip(0..).for_each(|(gate, place)| self.places[gate.index()] = place);
         let components = Condensation::new(part.gates.len(), |place| {
             self.open_inputs(part.gates[place]).map(|input| self.places[input.gate().index()] as usize)
@@ -106,13 +119,9 @@ impl<'b, 'a> Grounder<'b, 'a> {
             gates.clear();
             gates.extend(members.iter().map(|&place| part.gates[place as usize]));
             gates.sort_unstable();
-            self.ground_component(&mut formula, &gates)?;
+            self.ground_component(formula, &gates)?;
         }
-        if self.bounds.is_stable() {
-            let loops = Loops::new(self.bounds, part.gates.iter().copied());
-            formula.loops = loops.map(|loops| LoopFormulas::new(loops, |it| self.signal(it), self.match_budget));
-        }
-        Ok(formula)
+        Ok(())
     }
 
     fn check_limits(&self, circuit: &Circuit) -> Result<()> {
@@ -168,7 +177,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
 
     /// Follows gates that merely repeat one input, up to one that is grounded or to the last atom.
     fn ground_atom(&mut self, formula: &mut Formula<'a>, atom: GateId) {
-        let mut chain = vec![Signal::from(atom)];
+        let mut chain: SmallVec<[Signal; 4]> = smallvec![atom.into()];
         let mut last_atom = 0;
         // A provisional mark: it ends the walk if the chain runs into itself.
         self.signals[atom.index()] = !Signal::ABSENT;

@@ -3,7 +3,7 @@
 use crate::engine::circuit::{GateId, Signal};
 use crate::engine::fixpoint::Bounds;
 use crate::graph::components::Partition;
-use fixedbitset::FixedBitSet;
+use crate::schema::Polarity;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Part {
@@ -16,16 +16,10 @@ pub(crate) struct Part {
 impl Part {
     /// All that the goals depend on, and all that could leave no correct assignment.
     pub(crate) fn whole(bounds: &Bounds<'_>, goals: &[Signal]) -> Self {
-        let mut found = FixedBitSet::with_capacity(bounds.network().gate_count());
-        let mut pending = bounds.unstratified();
-        pending.extend(goals.iter().map(|goal| goal.gate()));
-        while let Some(gate) = pending.pop() {
-            if bounds.values().is_open(gate) && !found.put(gate.index()) {
-                pending.extend(bounds.network().inputs(gate).iter().map(|input| input.gate()));
-            }
-        }
+        let polarities = bounds.polarities(goals);
+        let gates = bounds.network().gates().filter(|gate| polarities[gate.index()] != Polarity::NONE).collect();
         let goals = (0..goals.len()).filter(|&at| bounds.values().is_open(goals[at].gate())).collect();
-        Self { gates: found.ones().map(GateId::new).collect(), goals }
+        Self { gates, goals }
     }
 
     /// The connected components, with small ones joined until they have `batch` gates.

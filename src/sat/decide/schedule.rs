@@ -61,9 +61,9 @@ pub(super) fn explore(searches: &mut Searches<'_>, local_search: bool, alone: bo
         // In sixteenths of a turn: local search, look-ahead and clause learning.
         let shares: [u64; 3] = match (starting, hopeful, structured) {
             (true, false, _) => [48, 16, 0],
-            (true, true, _) => [32, 64, 0],
+            (true, true, _) => [16, 64, 0],
             (false, true, _) => [8, 192, if alone { 16 } else { 0 }],
-            (false, false, false) => [16, 4, if alone { 16 } else { 8 }],
+            (false, false, false) => [16, 2, if alone { 16 } else { 4 }],
             (false, false, true) => [1, 1, 16],
         };
         let [local, tree, learning] = shares.map(|share| turn / 16 * share);

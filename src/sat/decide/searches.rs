@@ -15,7 +15,10 @@ use crate::support::control::Cancel;
 use crate::support::error::Result;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-const WORK_PER_CONFLICT: u64 = 3000;
+/// A conflict costs about this much, and one more for so many literals of the problem, up to a limit.
+const WORK_PER_CONFLICT: u64 = 4000;
+const LITERALS_PER_WORK: usize = 4;
+const MAX_WORK_PER_CONFLICT: u64 = 30_000;
 /// Local search checks for cancellation after this much work.
 const BETWEEN_CHECKS: u64 = 200_000;
 
@@ -80,7 +83,8 @@ impl<'t> Searches<'t> {
         let problem = if unbroken { self.task.unbroken() } else { &self.task.problem };
         let (cnf, solver) =
             self.incremental.get_or_insert_with(|| (problem.to_cnf(), Solver::steady(self.seed, self.cancel)));
-        let budget = Some((work / WORK_PER_CONFLICT).try_into().unwrap_or(u32::MAX));
+        let cost = MAX_WORK_PER_CONFLICT.min(WORK_PER_CONFLICT + (problem.size() / LITERALS_PER_WORK) as u64);
+        let budget = Some(work.div_ceil(cost).try_into().unwrap_or(u32::MAX));
         match solver.solve(cnf, &Request { budget, ..Request::default() }) {
             Ok(answer) => self.answered(answer),
             Err(error) => Break(Err(error)),

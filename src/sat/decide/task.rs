@@ -36,8 +36,11 @@ impl Task {
     }
 
     pub(super) fn tree(&self) -> Option<Tree> {
-        let choices = self.conflicts.as_ref().filter(|it| self.unbroken.is_none() && it.rivals.size() <= MAX_TREE_SIZE);
-        let on_clauses = || (self.problem.size() <= MAX_TREE_SIZE).then(|| Tree::on_clauses(&self.problem));
-        choices.and_then(|conflicts| Tree::on_choices(conflicts, self.clique.as_deref())).or_else(on_clauses)
+        match &self.conflicts {
+            Some(conflicts) if self.unbroken.is_none() => (conflicts.rivals.size() <= MAX_TREE_SIZE)
+                .then(|| Tree::on_choices(conflicts, self.clique.as_deref()))
+                .flatten(),
+            _ => (self.problem.size() <= MAX_TREE_SIZE).then(|| Tree::on_clauses(&self.problem)),
+        }
     }
 }

@@ -7,9 +7,22 @@ use crate::sat::decide::task::Task;
 use crate::sat::{Lit, Problem};
 use std::sync::Arc;
 
+fn option(vertex: u32, colour: usize, colours: usize) -> Lit {
+    Lit::positive(vertex * colours as u32 + colour as u32)
+}
+
+pub(super) fn conflicts(graph: &[Vec<u32>], colours: usize) -> Conflicts {
+    let mut rivals = Lists::default();
+    for row in graph {
+        (0..colours).for_each(|colour| rivals.push(row.iter().map(|&other| option(other, colour, colours).vidx32())));
+    }
+    let options = |vertex| (0..colours).map(move |colour| option(vertex, colour, colours));
+    Conflicts::new((0..graph.len() as u32).map(options), rivals)
+}
+
 /// `cliques` have one size, which is at most `colours`. The first takes the first colours.
-pub(super) fn task(graph: &[Vec<u32>], colours: usize, cliques: &[Vec<u32>]) -> Task {
-    let lit = |vertex: u32, colour: usize| Lit::positive(vertex * colours as u32 + colour as u32);
+pub(super) fn task(graph: &[Vec<u32>], colours: usize, cliques: &[Vec<u32>], conflicts: Conflicts) -> Task {
+    let lit = |vertex: u32, colour: usize| option(vertex, colour, colours);
     let vertices = || 0..graph.len() as u32;
     let fixed = &cliques[0];
     let mut is_open = vec![true; graph.len() * colours];
@@ -19,12 +32,11 @@ pub(super) fn task(graph: &[Vec<u32>], colours: usize, cliques: &[Vec<u32>]) -> 
     }
     let open = |lit: &Lit| is_open[lit.vidx()];
 
-    let (mut problem, mut rivals, mut later) = (Problem::new(is_open.len()), Lists::default(), Vec::new());
+    let (mut problem, mut later) = (Problem::new(is_open.len()), Vec::new());
     vertices().for_each(|vertex| problem.add_clause((0..colours).map(|colour| lit(vertex, colour)).filter(open)));
     for (vertex, row) in vertices().zip(graph) {
         let higher = &row[row.partition_point(|&other| other < vertex)..];
         for (colour, option) in (0..colours).map(|colour| (colour, lit(vertex, colour))) {
-            rivals.push(row.iter().map(|&other| lit(other, colour).vidx32()));
             if !open(&option) {
                 problem.add_clause([!option]);
                 continue;
@@ -44,9 +56,7 @@ pub(super) fn task(graph: &[Vec<u32>], colours: usize, cliques: &[Vec<u32>]) -> 
     let tied = most_tied(graph, fixed.clone(), colours, |vertex| graph[vertex].len());
     let row = |&vertex: &u32| (fixed.len()..colours).map(|colour| lit(vertex, colour)).collect();
     order_columns(&mut problem, tied[fixed.len()..].iter().map(row));
-    let choices = vertices().map(|vertex| (0..colours).map(move |colour| lit(vertex, colour)));
-    let conflicts = Some(Arc::new(Conflicts::new(choices, rivals)));
-    Task { problem, unbroken: None, conflicts, clique: Some(fixed.clone()) }
+    Task { problem, unbroken: None, conflicts: Some(Arc::new(conflicts)), clique: Some(fixed.clone()) }
 }
 
 /// The first colour that a model gives each vertex.

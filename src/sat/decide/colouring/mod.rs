@@ -15,15 +15,18 @@ pub(super) use recognise::{Colouring, recognise};
 
 use super::portfolio;
 use super::strategy::Strategy;
+use super::tabu::Tabu;
 use super::task::Decision;
-use crate::sat::clique::Cliques;
-use crate::sat::{Backend, largest_clique};
+use crate::sat::Backend;
+use crate::sat::clique::{Cliques, Effort};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use std::cmp::Reverse;
 
-/// The work that goes into listing cliques of the largest size.
-const LISTING_WORK: usize = 3_000_000;
+/// The work of tabu search that comes before the full search for a clique.
+const FIRST_TABU_WORK: u64 = 2_000_000;
+/// The vertices of all listed cliques together.
+const MAX_LISTED: usize = 100_000;
 
 /// A model of the problem in which the colouring was recognised, if there is one.
 pub(super) fn solve(colouring: &Colouring, strategy: &Strategy<'_>) -> Result<Decision> {
@@ -39,31 +42,42 @@ pub(super) fn solve(colouring: &Colouring, strategy: &Strategy<'_>) -> Result<De
     Ok(Some(colouring.model(&given)))
 }
 
+/// Attempts to colour and to refute alternate, the cheapest first.
 fn colour(graph: &[Vec<u32>], colours: usize, strategy: &Strategy<'_>) -> Result<Option<Vec<u32>>> {
-    if strategy.local_search
-        && *strategy.backend == Backend::Auto
-        && let Some(found) = dsatur::colour(graph, colours)
-    {
+    let (cancel, guesses) = (strategy.cancel, strategy.local_search && *strategy.backend == Backend::Auto);
+    if let Some(found) = guesses.then(|| dsatur::colour(graph, colours)).flatten() {
         return Ok(Some(found));
     }
-    let largest = largest_clique(graph, colours + 1, strategy.cancel);
-    if largest.len() > colours || mycielski::needs_more_than(graph, colours, strategy.cancel) {
+    let cliques = Cliques::new(graph);
+    if cliques.at_least(colours + 1, Effort::Glance, cancel).is_some() {
         return Ok(None);
     }
-    strategy.cancel.check()?;
-    let cliques = like(graph, largest, strategy.cancel);
-    let model = portfolio::solve(encode::task(graph, colours, &cliques), strategy)?;
-    Ok(model.map(|model| encode::decode(&model, graph.len(), colours)))
+    let decode = |model: Vec<bool>| encode::decode(&model, graph.len(), colours);
+    let conflicts = encode::conflicts(graph, colours);
+    let mend = || Tabu::new(&conflicts, !strategy.seed).advance(FIRST_TABU_WORK);
+    if let Some(model) = guesses.then(mend).flatten() {
+        return Ok(Some(decode(model)));
+    }
+    if cliques.at_least(colours + 1, Effort::Full, cancel).is_some()
+        || mycielski::needs_more_than(graph, colours, cancel)
+    {
+        return Ok(None);
+    }
+    let largest = cliques.up_to(colours, cancel);
+    cancel.check()?;
+    if largest.len() > colours {
+        return Ok(None);
+    }
+    let task = encode::task(graph, colours, &like(graph, largest, cancel), conflicts);
+    Ok(portfolio::solve(task, strategy)?.map(decode))
 }
 
 /// A clique and others of its size, the best connected first.
 fn like(graph: &[Vec<u32>], clique: Vec<u32>, cancel: &Cancel) -> Vec<Vec<u32>> {
     let (size, mut cliques) = (clique.len(), vec![clique]);
-    Cliques::new(graph).search(size, LISTING_WORK, cancel, |found| {
-        let mut found = found[..size].to_vec();
-        found.sort_unstable();
-        cliques.push(found);
-        (cliques.len() * size < LISTING_WORK / 10).then_some(size)
+    Cliques::new(graph).search(size, Effort::Moderate, cancel, |found| {
+        cliques.push(found[..size].to_vec());
+        (cliques.len() * size < MAX_LISTED).then_some(size)
     });
     cliques.sort_unstable();
     cliques.dedup();

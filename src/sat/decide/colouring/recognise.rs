@@ -37,59 +37,73 @@ pub(in crate::sat::decide) fn recognise(choices: &Choices<'_>) -> Option<Colouri
     if colours < 2 || (0..vertices).any(|vertex| choices.options(vertex).len() != colours) {
         return None;
     }
-    let mut vertex_of = vec![0; vertices * colours];
+    let mut places = vec![Place::default(); vertices * colours];
     for vertex in 0..vertices {
-        choices.options(vertex).iter().for_each(|option| vertex_of[option.vidx()] = vertex as u32);
+        for (option, colour) in choices.options(vertex).iter().zip(0..) {
+            places[option.vidx()] = Place { vertex: vertex as u32, colour };
+        }
     }
-    let (options, colour_of) = sort_into_colours(choices, &vertex_of, colours)?;
-    let neighbours = edges_of_first_colour(choices, &vertex_of, &colour_of);
-    is_same_in_every_colour(choices, &neighbours, &vertex_of, &colour_of, colours).then_some(Colouring {
-        neighbours,
-        colours,
-        options,
-    })
+    // Mostly every choice lists the colours in the same order.
+    let neighbours = graph(choices, &places, colours).or_else(|| {
+        sort_into_colours(choices, &mut places);
+        graph(choices, &places, colours)
+    })?;
+    let mut options = vec![None; places.len()];
+    for &option in (0..vertices).flat_map(|vertex| choices.options(vertex)) {
+        let Place { vertex, colour } = places[option.vidx()];
+        options[vertex as usize * colours + colour as usize] = Some(option);
+    }
+    // A gap means that two options of one vertex have the same colour.
+    Some(Colouring { neighbours, colours, options: options.into_iter().collect::<Option<_>>()? })
 }
 
-/// The options by vertex and colour, and the colour of each variable, unless two options of a vertex must be one colour.
-fn sort_into_colours(choices: &Choices<'_>, vertex_of: &[u32], colours: usize) -> Option<(Vec<Lit>, Vec<u32>)> {
-    let mut alike = Partition::new(vertex_of.len());
+/// What a variable stands for.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    vertex: u32,
+    colour: u32,
+}
+
+/// Gives all options that conflicts connect the colour of the first of them.
+fn sort_into_colours(choices: &Choices<'_>, places: &mut [Place]) {
+    let mut alike = Partition::new(places.len());
     for (first, others) in choices.binaries() {
-        let rivals = others.iter().filter(|other| vertex_of[other.vidx()] != vertex_of[first.vidx()]);
+        let rivals = others.iter().filter(|other| places[other.vidx()].vertex != places[first.vidx()].vertex);
         rivals.for_each(|rival| alike.join(first.vidx(), rival.vidx()));
     }
-    let (mut options, mut colour_of) = (vec![None; vertex_of.len()], vec![None; vertex_of.len()]);
-    for vertex in 0..choices.len() {
-        for (&option, place) in choices.options(vertex).iter().zip(0..) {
-            let colour = *colour_of[alike.find(option.vidx())].get_or_insert(place);
-            colour_of[option.vidx()] = Some(colour);
-            options[vertex * colours + colour as usize] = Some(option);
-        }
+    let mut colours = vec![None; places.len()];
+    for option in (0..choices.len()).flat_map(|vertex| choices.options(vertex)) {
+        let colour = &mut places[option.vidx()].colour;
+        *colour = *colours[alike.find(option.vidx())].get_or_insert(*colour);
     }
-    Some((options.into_iter().collect::<Option<_>>()?, colour_of.into_iter().collect::<Option<_>>()?))
 }
 
-fn edges_of_first_colour(choices: &Choices<'_>, vertex_of: &[u32], colour_of: &[u32]) -> Vec<Vec<u32>> {
-    let mut neighbours = vec![Vec::new(); choices.len()];
-    for (first, others) in choices.binaries().filter(|(first, _)| colour_of[first.vidx()] == 0) {
-        let vertex = vertex_of[first.vidx()];
-        for other in others.iter().map(|other| vertex_of[other.vidx()]).filter(|&other| other != vertex) {
-            neighbours[vertex as usize].push(other);
-            neighbours[other as usize].push(vertex);
+/// The edges of the first colour, if every colour has just those.
+fn graph(choices: &Choices<'_>, places: &[Place], colours: usize) -> Option<Vec<Vec<u32>>> {
+    let conflicts: Vec<(Place, &[Lit])> =
+        choices.binaries().map(|(first, others)| (places[first.vidx()], others)).collect();
+    let mut ends = Vec::new();
+    for &(Place { vertex, .. }, others) in conflicts.iter().filter(|(first, _)| first.colour == 0) {
+        for other in others.iter().map(|other| places[other.vidx()].vertex).filter(|&other| other != vertex) {
+            ends.extend([(vertex, other), (other, vertex)]);
         }
     }
-    for row in &mut neighbours {
+    let ends = Lists::new(choices.len(), ends.iter().map(|&(vertex, other)| (vertex as usize, other)));
+    let row = |vertex: usize| {
+        let mut row = ends.of(vertex).to_vec();
         row.sort_unstable();
         row.dedup();
-    }
-    neighbours
+        row
+    };
+    let neighbours: Vec<Vec<u32>> = (0..choices.len()).map(row).collect();
+    is_same_in_every_colour(&conflicts, &neighbours, places, colours).then_some(neighbours)
 }
 
 /// Whether the conflicts are those of each edge in each colour, and no others.
 fn is_same_in_every_colour(
-    choices: &Choices<'_>,
+    conflicts: &[(Place, &[Lit])],
     neighbours: &[Vec<u32>],
-    vertex_of: &[u32],
-    colour_of: &[u32],
+    places: &[Place],
     colours: usize,
 ) -> bool {
     // An edge has the place of its lower end in the row of its higher end, with the rows end to end.
@@ -97,24 +111,28 @@ fn is_same_in_every_colour(
     for (row, vertex) in neighbours.iter().zip(0..) {
         starts.push(starts[starts.len() - 1] + row.partition_point(|&other| other < vertex));
     }
-    let conflicts = starts[neighbours.len()] * colours;
-    if conflicts > choices.binaries().map(|(_, others)| others.len()).sum() {
+    let expected = starts[neighbours.len()] * colours;
+    if expected > conflicts.iter().map(|(_, others)| others.len()).sum() {
         return false;
     }
-    let by_vertex = Lists::new(neighbours.len(), choices.binaries().map(|it| (vertex_of[it.0.vidx()] as usize, it)));
-    let (mut seen, mut edge_to) = (FixedBitSet::with_capacity(conflicts), vec![None; neighbours.len()]);
+    let numbered = conflicts.iter().zip(0_u32..).map(|((first, _), at)| (first.vertex as usize, at));
+    let by_vertex = Lists::new(neighbours.len(), numbered);
+    let (mut seen, mut edge_to) = (FixedBitSet::with_capacity(expected), vec![None; neighbours.len()]);
     // By vertex: its next edge to a lower one. Those are met in the order of its row.
     let mut next = starts.clone();
     for (vertex, row) in neighbours.iter().enumerate() {
         for (other, place) in row.iter().map(|&other| other as usize).zip(starts[vertex]..) {
-            edge_to[other] = Some(if other < vertex { place } else { next[other] });
+            edge_to[other] = Some(if other < vertex { place } else { next[other] } as u32);
             next[other] += usize::from(other > vertex);
         }
-        for &(first, others) in by_vertex.of(vertex) {
-            let colour = colour_of[first.vidx()] as usize;
-            for other in others.iter().map(|other| vertex_of[other.vidx()] as usize).filter(|&other| other != vertex) {
-                let Some(edge) = edge_to[other] else { return false };
-                seen.insert(edge * colours + colour);
+        for &(first, others) in by_vertex.of(vertex).iter().map(|&at| &conflicts[at as usize]) {
+            for other in others.iter().map(|other| places[other.vidx()]).filter(|other| other.vertex != first.vertex) {
+                match edge_to[other.vertex as usize] {
+                    Some(edge) if other.colour == first.colour => {
+                        seen.insert(edge as usize * colours + other.colour as usize)
+                    }
+                    _ => return false,
+                }
             }
         }
         row.iter().for_each(|&other| edge_to[other as usize] = None);

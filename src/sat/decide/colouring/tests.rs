@@ -4,7 +4,7 @@ use super::*;
 use crate::sat::clique::tests::random_graph;
 use crate::sat::decide::choices::Choices;
 use crate::sat::decide::tests::{is_satisfiable, strategy};
-use crate::sat::{Lit, Problem};
+use crate::sat::{Lit, Problem, largest_clique};
 use crate::support::rng::Rng;
 
 type Graph = Vec<Vec<u32>>;
@@ -175,7 +175,8 @@ fn the_clauses_and_the_tree_keep_colourability() {
         // Any clique will do, and a small one leaves colours to be ordered.
         let mut clique = largest_clique(&graph, colours, &Cancel::new());
         clique.truncate(if rng.chance(0.5) { colours } else { 1 });
-        let task = encode::task(&graph, colours, &like(&graph, clique, &Cancel::new()));
+        let task =
+            encode::task(&graph, colours, &like(&graph, clique, &Cancel::new()), encode::conflicts(&graph, colours));
         assert_eq!(is_satisfiable(&task.problem.to_cnf()), needed <= colours, "{graph:?} {colours}");
         let model = task.tree().unwrap().advance(u64::MAX, &Cancel::new()).unwrap();
         assert_eq!(model.is_some(), needed <= colours, "{graph:?} {colours}");
