@@ -84,7 +84,7 @@ pub fn pattern(bytes: &[u8]) -> bool {
     Pattern::new(source, flags).and_then(|pattern| pattern.is_match(source)).is_ok()
 }
 
-/// DIMACS graphs, CNF and QDIMACS.
+/// What `reduce` reads: DIMACS graphs, CNF, QDIMACS, Boolean networks and argumentation frameworks.
 pub fn dimacs(bytes: &[u8]) -> bool {
     let Ok(source) = Stream::new("file".to_owned(), Cursor::new(bytes.to_vec())).and_then(Stream::into_source) else {
         return false;
@@ -93,6 +93,8 @@ pub fn dimacs(bytes: &[u8]) -> bool {
     dimacs::read_graph(&source, warnings).is_ok()
         | dimacs::read_cnf(&source, warnings).is_ok()
         | dimacs::read_qdimacs(&source, warnings).is_ok()
+        | crate::syntax::bnet::read(&source).is_ok()
+        | crate::syntax::argumentation::read(&source, None).is_ok()
 }
 
 /// Decoding and every RDF format. For Turtle and its family, our scanner must agree with Oxigraph's parsers.

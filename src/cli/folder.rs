@@ -73,16 +73,27 @@ pub(super) fn write(
 
 /// Prints the files that were written and the command that decides them.
 pub(super) fn announce(request: &Request, semantics: Semantics, format: Format) -> Result<Status> {
-    let (mut command, mut fields) = (String::from("shapesat validate"), serde_json::Map::new());
+    let advice = |files: &str| format!("To decide it:\n  shapesat validate{files} --semantics {semantics}");
+    announce_with(request, semantics, format, advice)
+}
+
+/// `advice` is given the flags that name the files.
+pub(super) fn announce_with(
+    request: &Request,
+    semantics: Semantics,
+    format: Format,
+    advice: impl Fn(&str) -> String,
+) -> Result<Status> {
+    let (mut files, mut fields) = (String::new(), serde_json::Map::new());
     for (flag, paths) in [("schema", &request.schemas), ("map", &request.maps), ("data", &request.data)] {
         for path in paths.iter().map(|path| path.to_string_lossy()) {
-            command += &format!(" --{flag} {}", shlex::try_quote(&printable(&path)).unwrap_or_default());
+            files += &format!(" --{flag} {}", shlex::try_quote(&printable(&path)).unwrap_or_default());
             fields.insert(flag.into(), path.into());
         }
     }
     fields.insert("semantics".into(), semantics.to_string().into());
     let text = match format {
-        Format::Text => format!("The instance is written. To decide it:\n  {command} --semantics {semantics}"),
+        Format::Text => format!("The instance is written. {}", advice(&files)),
         Format::Json => serde_json::Value::from(fields).to_string(),
     };
     output::write(None, |out| Ok(writeln!(out, "{text}")?))?;

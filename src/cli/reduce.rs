@@ -6,10 +6,12 @@ use super::output;
 use super::session::Session;
 use super::status::Status;
 use super::watchdog::Unknown;
-use crate::research::reduce::{Assignment, Colouring, ExistsForall, Lexmax, Reduction, Satisfiability, Solution};
-use crate::support::error::{Error, Result, Warning};
+use crate::research::reduce::{
+    Argumentation, Assignment, Colouring, ExistsForall, FixedPoints, Lexmax, Reduction, Satisfiability, Solution,
+};
+use crate::support::error::{Error, Result, Warning, printable};
 use crate::syntax::load::Request;
-use crate::syntax::{dimacs, text};
+use crate::syntax::{argumentation, bnet, dimacs, text};
 use crate::{Format, Inputs, Options, Semantics, Verdict};
 use clap::{Args, Subcommand, ValueHint};
 use serde_json::json;
@@ -17,7 +19,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-/// Turn a colouring, SAT or QBF problem into data and a schema that conform under brave exactly when its answer is yes
+/// Turn a colouring, SAT or QBF problem, a Boolean network or an argumentation framework into data and a schema
 #[derive(Args)]
 #[command(after_help = "Example:\n  shapesat reduce colouring graph.col --colours 4 --output instance")]
 pub(super) struct Reduce {
@@ -45,6 +47,12 @@ enum SourceProblem {
     /// Is the last variable true in the lexicographically greatest model of a DIMACS CNF formula?
     #[command(after_help = "Example:\n  shapesat reduce lexmax formula.cnf --solve")]
     Lexmax(Task),
+    /// Does a Boolean network (.bnet) have a fixed point? `models` lists and counts them
+    #[command(after_help = "Example:\n  shapesat reduce network cell.bnet --output instance")]
+    Network(Task),
+    /// Does an argumentation framework (p af, .apx, .tgf) have a stable extension? `models` lists and counts them
+    #[command(after_help = "Example:\n  shapesat reduce argumentation debate.apx --output instance")]
+    Argumentation(Task),
 }
 
 #[derive(Args)]
@@ -59,10 +67,10 @@ struct Task {
     /// The language of the schema
     #[arg(long, default_value = "ssl", value_name = "LANGUAGE", ignore_case = true)]
     to: Notation,
-    /// Decide the instance, and print the colouring or valuation; exit status 1 means no
+    /// Decide the instance, and print a solution; exit status 1 means no
     #[arg(long)]
     solve: bool,
-    /// Print the colouring or valuation in a line of `models --conforming --format json`; exit status 1 if it has none
+    /// Print the solution in a line of `models --conforming --format json`; exit status 1 if it has none
     #[arg(long, value_name = "FILE", conflicts_with_all = ["solve", "output"], value_hint = ValueHint::FilePath)]
     witness: Option<PathBuf>,
     /// The form of what is printed
@@ -87,8 +95,14 @@ impl Reduce {
 
 impl SourceProblem {
     fn read(&self, warnings: &mut Vec<Warning>) -> Result<(&Task, Box<dyn Reduction>)> {
-        let (Self::Colouring { task, .. } | Self::Sat(task) | Self::ExistsForall(task) | Self::Lexmax(task)) = self;
-        let source = dimacs::open(&task.file)?;
+        let (Self::Colouring { task, .. }
+        | Self::Sat(task)
+        | Self::ExistsForall(task)
+        | Self::Lexmax(task)
+        | Self::Network(task)
+        | Self::Argumentation(task)) = self;
+        let is_dimacs = !matches!(self, Self::Network(_) | Self::Argumentation(_));
+        let source = if is_dimacs { dimacs::open(&task.file) } else { text::read(&task.file) }?;
         let reduction: Box<dyn Reduction> = match self {
             Self::Colouring { colours, .. } => {
                 Box::new(Colouring::new(dimacs::read_graph(&source, warnings)?, *colours)?)
@@ -96,6 +110,10 @@ impl SourceProblem {
             Self::Sat(_) => Box::new(Satisfiability(dimacs::read_cnf(&source, warnings)?)),
             Self::ExistsForall(_) => Box::new(ExistsForall(dimacs::read_qdimacs(&source, warnings)?)),
             Self::Lexmax(_) => Box::new(Lexmax::new(dimacs::read_cnf(&source, warnings)?)?),
+            Self::Network(_) => Box::new(FixedPoints(bnet::read(&source)?)),
+            Self::Argumentation(_) => {
+                Box::new(Argumentation(argumentation::read(&source, text::extension(&task.file).as_deref())?))
+            }
         };
         Ok((task, reduction))
     }
@@ -107,7 +125,12 @@ impl Task {
         if self.solve {
             return self.decide(reduction, request, session);
         }
-        folder::announce(&request, Semantics::Brave, self.format)
+        match reduction.listed() {
+            Some(solutions) => folder::announce_with(&request, Semantics::Brave, self.format, |files| {
+                format!("To list its {solutions}:\n  shapesat models{files}")
+            }),
+            None => folder::announce(&request, Semantics::Brave, self.format),
+        }
     }
 
     fn decide(&self, reduction: &dyn Reduction, request: Request, session: &Session) -> Result<Status> {
@@ -155,7 +178,7 @@ impl Task {
         Ok(status)
     }
 
-    /// As text, the answer is a DIMACS comment, followed by `l VERTEX COLOUR` lines or one `v` line.
+    /// As text, the answer is a DIMACS comment, followed by the lines of the solution.
     fn print(&self, mut fields: serde_json::Value, solution: Option<Solution>) -> Result<()> {
         let mut lines = format!("c {}\n", fields["answer"].as_str().unwrap_or_default());
         match solution {
@@ -167,6 +190,15 @@ impl Task {
                 let numbers: Vec<i32> = literals.iter().map(|lit| lit.to_ipasir()).collect();
                 lines += &format!("v {}0\n", numbers.iter().map(|number| format!("{number} ")).collect::<String>());
                 fields["valuation"] = numbers.into();
+            }
+            Some(Solution::State(state)) => {
+                lines.extend(state.iter().map(|(name, value)| format!("v {name} {}\n", u8::from(*value))));
+                fields["state"] = state.into_iter().collect();
+            }
+            Some(Solution::Extension(names)) => {
+                lines +=
+                    &format!("w{}\n", names.iter().map(|name| format!(" {}", printable(name))).collect::<String>());
+                fields["extension"] = names.into();
             }
             None => {}
         }

@@ -1,5 +1,7 @@
 //! Readers and writers. Every schema language lowers into [`crate::schema::Schema`].
 
+pub(crate) mod argumentation;
+pub(crate) mod bnet;
 pub(crate) mod dimacs;
 mod escape;
 mod json;

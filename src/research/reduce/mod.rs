@@ -1,14 +1,18 @@
-//! The hardness reductions of the paper, each with the way back from a witness.
+//! The hardness reductions of the paper, and two from other fields, each with the way back from a witness.
 //!
 //! A reduced instance conforms under `brave` exactly when its source problem has the answer yes.
 //! The page `encodings/README.md` gives the arguments.
 
+mod argumentation;
 mod colouring;
+mod network;
 mod problem;
 mod sat;
 mod star;
 
+pub(crate) use argumentation::Argumentation;
 pub(crate) use colouring::Colouring;
+pub(crate) use network::FixedPoints;
 pub(crate) use problem::{
     Content, DATA_FILE, Fixed, MAP_FILE, NAMESPACE, Problem, SchemaText, Triples, fixed, schema_file, unavailable,
 };
@@ -26,6 +30,11 @@ pub(crate) trait Reduction: Problem {
     /// Reads a correct assignment as a solution, which is checked as far as that takes no search.
     /// `None` if it gives none.
     fn solution(&self, assignment: &Assignment) -> Option<Solution>;
+
+    /// For an instance with no targets, whose correct assignments are the solutions one to one: what those are called.
+    fn listed(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,6 +42,10 @@ pub(crate) enum Solution {
     /// The colour of each vertex in turn, from 1.
     Colouring(Vec<usize>),
     Valuation(Vec<Lit>),
+    /// Each variable of a Boolean network with its value.
+    State(Vec<(String, bool)>),
+    /// The names of the accepted arguments.
+    Extension(Vec<String>),
 }
 
 /// Pairs of shape name and node, by local name, so that it reads the same from every schema language.

@@ -22,6 +22,11 @@ pub(crate) use writer::{bounds_text, term_text, write};
 const RESERVED: [&str; 12] =
     ["and", "atleast", "atmost", "blank", "exists", "false", "forall", "iri", "literal", "not", "or", "true"];
 
+/// Whether a shape can have this name without being an IRI.
+pub(crate) fn is_bare_name(text: &str) -> bool {
+    text.starts_with(starts_identifier) && text.chars().all(continues_identifier) && !RESERVED.contains(&text)
+}
+
 fn starts_identifier(c: char) -> bool {
     c.is_alphabetic() || c == '_'
 }

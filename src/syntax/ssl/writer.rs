@@ -1,7 +1,7 @@
 //! A schema as `.ssl` text, with the fewest brackets that keep its structure.
 
 use super::term::number;
-use super::{RESERVED, calls, continues_identifier, starts_identifier};
+use super::{calls, continues_identifier, is_bare_name};
 use crate::graph::Direction;
 use crate::schema::value::ValueTest;
 use crate::schema::{
@@ -58,13 +58,10 @@ pub(crate) fn write(schema: &Schema) -> Result<String> {
 
 /// Each name as it is, unless the syntax has no such name.
 fn name_texts(schema: &Schema) -> Vec<String> {
-    let is_identifier = |text: &str| {
-        text.starts_with(starts_identifier) && text.chars().all(continues_identifier) && !RESERVED.contains(&text)
-    };
     let mut labels = Labels::default();
     let kept: Vec<Option<String>> = (schema.names().map(|name| &schema[name].name))
         .map(|name| match name {
-            ShapeName::Bare(text) if !is_identifier(text) => None,
+            ShapeName::Bare(text) if !is_bare_name(text) => None,
             ShapeName::Blank(node) if !node.as_str().chars().all(|c| c.is_alphanumeric() || c == '_' || c == '-') => {
                 None
             }
