@@ -1,10 +1,10 @@
 //! The correct assignments: each of them, their number, and what they have in common.
 
-use super::job::Job;
 use super::loaded::{Graph, Schema};
 use super::options::Options;
-use crate::engine::solve;
+use crate::engine::solve::{self, Selection, Semantics};
 use crate::report::assignment::AssignmentWriter;
+use crate::report::listing::ListingWriter;
 use crate::schema::{self, Instance, ShapeName};
 use crate::support::error::Result;
 use num_bigint::BigUint;
@@ -96,7 +96,7 @@ impl Schema {
     /// ```
     pub fn well_founded(&self, graph: &Graph, options: &Options) -> Result<(Assignment, Assignment)> {
         self.run(graph, options, |instance, job| {
-            let model = solve::consequences(&instance, solve::Semantics::WellFounded, &job.settings, &mut job.stats)?
+            let model = solve::consequences(&instance, Semantics::WellFounded, &job.settings, &mut job.stats)?
                 .unwrap_or_default();
             Ok((owned(&instance, &model.holding), owned(&instance, &model.undefined)))
         })
@@ -141,45 +141,51 @@ impl Schema {
         mut visit: impl FnMut(Assignment) -> ControlFlow<()>,
     ) -> Result<()> {
         self.run(graph, options, |instance, job| {
-            list(&instance, options, job, |pairs| Ok(visit(owned(&instance, pairs))))
+            solve::models(&instance, &self.selection(options)?, &job.settings, &mut job.stats, &mut |model| {
+                Ok(visit(owned(&instance, &Vec::from_iter(model.pairs()))))
+            })
         })
     }
 
     /// Writes the [`Self::models`] as the command would. Each call to `out` has only whole lines.
     pub fn write_models(&self, graph: &Graph, options: &Options, format: Format, mut out: impl Write) -> Result<()> {
         self.run(graph, options, |instance, job| {
-            let (writer, mut line, mut number) = (AssignmentWriter::new(&instance, format), Vec::new(), 0);
-            list(&instance, options, job, |pairs| {
-                line.clear();
-                number += 1;
-                writer.model(number, pairs, &mut line)?;
-                out.write_all(&line)?;
+            let selection = self.selection(options)?;
+            let mut writer = ListingWriter::new(&instance, &selection, format);
+            solve::models(&instance, &selection, &job.settings, &mut job.stats, &mut |model| {
+                out.write_all(writer.line(model))?;
                 Ok(ControlFlow::Continue(()))
             })
         })
     }
 
     /// The number of correct assignments, or [`Options::limit`] if there are more.
+    ///
+    /// ```
+    /// use shapesat::{Inputs, Options, Schema};
+    ///
+    /// let schema = Schema::from_text("s.ssl", "shape A = A  shape B = B  shape Both = A and B")?;
+    /// let graph = Inputs::new().data_text("loop.nt", "<urn:a> <urn:p> <urn:a> .").load_graph()?;
+    /// let mut options = Options::default();
+    /// assert_eq!(schema.count(&graph, &options)?.to_u128(), Some(4));
+    /// options.projection = vec!["Both".into()];
+    /// assert_eq!(schema.count(&graph, &options)?.to_u128(), Some(2));
+    /// # Ok::<(), shapesat::Error>(())
+    /// ```
     pub fn count(&self, graph: &Graph, options: &Options) -> Result<Count> {
         self.run(graph, options, |instance, job| {
-            solve::count(&instance, options.wanted(), options.limit, &job.settings, &mut job.stats).map(Count)
+            solve::count(&instance, &self.selection(options)?, &job.settings, &mut job.stats).map(Count)
         })
     }
-}
 
-fn list(
-    instance: &Instance<'_>,
-    options: &Options,
-    job: &mut Job,
-    mut visit: impl FnMut(&[schema::Pair]) -> Result<ControlFlow<()>>,
-) -> Result<()> {
-    if options.limit == Some(0) {
-        return Ok(());
+    fn selection(&self, options: &Options) -> Result<Selection> {
+        let mut shown = options.projection.iter().map(|word| self.0.look_up(word)).collect::<Result<Vec<_>>>()?;
+        shown.sort_unstable();
+        Ok(Selection {
+            conforming: options.conforming,
+            stable: options.stable || options.semantics.is_some_and(Semantics::is_stable),
+            shown: Some(shown).filter(|shown| !shown.is_empty()),
+            limit: options.limit,
+        })
     }
-    let mut listed = 0;
-    solve::models(instance, options.wanted(), &job.settings, &mut job.stats, &mut |pairs| {
-        listed += 1;
-        let flow = visit(pairs)?;
-        Ok(if Some(listed) == options.limit { ControlFlow::Break(()) } else { flow })
-    })
 }

@@ -1,7 +1,7 @@
 //! How to answer a question.
 
 use super::monitor::Monitor;
-use crate::engine::solve::{Backend, Semantics, Settings, Technique, Wanted};
+use crate::engine::solve::{Backend, Semantics, Settings, Technique};
 use crate::report::validation::Allowance;
 use crate::support::control::Cancel;
 use crate::support::error::{Error, Result};
@@ -36,6 +36,9 @@ pub struct Options {
     pub conforming: bool,
     /// Keeps only the stable assignments, when they are listed or counted. A stable semantics implies it.
     pub stable: bool,
+    /// Lists or counts the assignments of these shape names alone, so that those that agree on them are one.
+    /// A name is given in full, with a prefix, or by its local name. Empty means all names.
+    pub projection: Vec<String>,
     /// Under `brave` and `stable-brave`, reports as few violations as any assignment has. At the time limit the report
     /// is the best so far, and [`Report::fewest`](crate::Report::fewest) has its bounds. Refused under the cautious semantics.
     pub fewest: bool,
@@ -101,10 +104,6 @@ impl Options {
             cancel,
             ..default
         })
-    }
-
-    pub(super) fn wanted(&self) -> Wanted {
-        Wanted { conforming: self.conforming, stable: self.stable || self.semantics.is_some_and(Semantics::is_stable) }
     }
 
     /// The most entries of a list that a text shows.

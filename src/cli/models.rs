@@ -30,6 +30,9 @@ pub(super) struct Models {
     /// Keep only the stable ones, in which nothing holds only because of itself
     #[arg(long)]
     stable: bool,
+    /// Show only this shape name, and take assignments that agree on the shown names as one; repeatable
+    #[arg(long = "shape", value_name = "NAME")]
+    projection: Vec<String>,
     /// Accepted as for the other commands; a stable semantics means --stable, and the others change nothing
     #[arg(long, hide = true, ignore_case = true)]
     semantics: Option<Semantics>,
@@ -53,7 +56,9 @@ impl Models {
                 .warn(&[Warning::new("models lists every correct assignment, whatever the semantics").help(advice)])?;
         }
         let Self { conforming, stable, limit, semantics, .. } = *self;
-        let options = self.search.apply(Options { conforming, stable, limit, semantics, ..session.options() })?;
+        let projection = self.projection.clone();
+        let options =
+            self.search.apply(Options { conforming, stable, projection, limit, semantics, ..session.options() })?;
         let mut output = self.destination.open()?;
         let (schema, graph) = self.inputs.load(session)?;
         if self.count {

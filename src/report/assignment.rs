@@ -43,18 +43,6 @@ impl<'a> AssignmentWriter<'a> {
         Self { instance, format, names }
     }
 
-    /// One line of a listing.
-    pub(crate) fn model(&self, number: u64, pairs: &[Pair], out: &mut impl Write) -> io::Result<()> {
-        match self.format {
-            Format::Json => self.json(&[("assignment", pairs)], out)?,
-            Format::Text => {
-                write!(out, "model {number}: ")?;
-                self.text(pairs, "; ", out)?;
-            }
-        }
-        writeln!(out)
-    }
-
     pub(crate) fn consequences(
         &self,
         semantics: Semantics,

@@ -2,12 +2,15 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
+mod cdcl;
 mod clique;
 mod cnf;
+mod count;
 mod decide;
 mod external;
 #[cfg(feature = "cadical")]
 mod kissat;
+mod list;
 mod problem;
 mod proof;
 mod sink;
@@ -18,7 +21,9 @@ mod varisat;
 
 pub(crate) use clique::largest_clique;
 pub(crate) use cnf::Cnf;
-pub(crate) use decide::{Matrix, Strategy, count, cubes, decide};
+pub(crate) use count::{Counting, count};
+pub(crate) use decide::{Matrix, Strategy, cubes, decide};
+pub(crate) use list::{Lister, Source, Step};
 pub(crate) use problem::Problem;
 pub(crate) use proof::refute;
 pub(crate) use rustsat::types::{Lit, Var};

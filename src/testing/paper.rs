@@ -37,11 +37,11 @@ fn models(case: &Case, conforming: bool) -> Vec<String> {
     let (instance, mut found) = (case.instance(), Vec::new());
     solve::models(
         &instance,
-        solve::Wanted { conforming, stable: false },
+        &solve::Selection { conforming, ..Default::default() },
         &Settings::default(),
         &mut Stats::default(),
-        &mut |pairs| {
-            found.push(texts(&instance, pairs.iter().copied()));
+        &mut |model| {
+            found.push(texts(&instance, model.pairs()));
             Ok(ControlFlow::Continue(()))
         },
     )

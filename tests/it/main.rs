@@ -4,6 +4,7 @@ mod bench;
 mod certificates;
 mod command_line;
 mod common;
+mod counting;
 mod dcat_suite;
 mod explain;
 mod front_door;

@@ -9,10 +9,10 @@ const WITH_TRIPLE_EXPRESSIONS: &[&str] = &["ssl", "shex"];
 const ROUNDS: u64 = 30;
 
 /// A linear congruential generator.
-struct Dice(u64);
+pub(crate) struct Dice(pub(crate) u64);
 
 impl Dice {
-    fn below(&mut self, bound: i64) -> i64 {
+    pub(crate) fn below(&mut self, bound: i64) -> i64 {
         self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) as i64 % bound
     }

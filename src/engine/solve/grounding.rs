@@ -1,6 +1,6 @@
 //! The steps that every query begins with.
 
-use super::{Semantics, Settings, Stats, Technique, Wanted};
+use super::{Semantics, Settings, Stats, Technique};
 use crate::engine::circuit::Signal;
 use crate::engine::fixpoint::{Bounds, Program, Unfolded, Unfolder};
 use crate::engine::ground::{Grounder, Part};
@@ -106,14 +106,6 @@ impl<'a> Grounding<'a> {
         }
         stats.phase("fixpoint", start);
         Ok(())
-    }
-
-    /// Drops the assignments that are not stable, if only stable ones are wanted.
-    pub(crate) fn restricted(mut self, wanted: Wanted, settings: &Settings, stats: &mut Stats) -> Result<Self> {
-        if wanted.stable {
-            self.settle(Semantics::StableBrave, &[], settings, stats)?;
-        }
-        Ok(self)
     }
 
     pub(crate) fn bounds(&self) -> &Bounds<'a> {

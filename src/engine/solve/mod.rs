@@ -1,7 +1,6 @@
 //! The queries: validate, models, consequences and encode.
 
 mod consequences;
-mod count;
 mod encode;
 mod fewest;
 mod grounding;
@@ -18,12 +17,11 @@ mod validate;
 pub(crate) use crate::engine::fixpoint::{Valuation, Witness};
 pub(crate) use crate::sat::Backend;
 pub(crate) use consequences::consequences;
-pub(crate) use count::count;
 pub use encode::Query;
 pub(crate) use encode::{Encoding, encode};
-pub(crate) use models::models;
+pub(crate) use models::{Model, Selection, count, models};
 pub use options::Semantics;
-pub(crate) use options::{Settings, Technique, Wanted};
+pub(crate) use options::{Settings, Technique};
 pub(crate) use stats::Stats;
 pub use validate::Verdict;
 pub(crate) use validate::{Method, Outcome, has_targets, validate, verdict};

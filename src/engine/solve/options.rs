@@ -78,14 +78,6 @@ impl fmt::Display for Semantics {
     }
 }
 
-/// Which of the correct assignments to list or count.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Wanted {
-    /// Only those in which every target holds.
-    pub(crate) conforming: bool,
-    pub(crate) stable: bool,
-}
-
 /// A way to save work that never changes an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Technique {

@@ -3,7 +3,7 @@
 use super::*;
 use crate::check::{Assignment, Evaluator};
 use crate::sat::{Request, Solver};
-use crate::schema::{Instance, Pair};
+use crate::schema::{Instance, NameId, Pair};
 use crate::support::control::Cancel;
 use crate::testing::{self, Case, Dialect, Size, random, random_stratified};
 use std::collections::BTreeSet;
@@ -198,21 +198,53 @@ fn fixpoints_are_those_of_plain_iteration() {
     }
 }
 
+fn listed(instance: &Instance, selection: &Selection, settings: &Settings) -> Vec<Pairs> {
+    let mut found = Vec::new();
+    let mut visit = |model: &Model| {
+        found.push(model.pairs().collect());
+        Ok(ControlFlow::Continue(()))
+    };
+    models(instance, selection, settings, &mut Stats::default(), &mut visit).unwrap();
+    found.sort();
+    found
+}
+
+/// All names, and then the two halves of them.
+fn projections(instance: &Instance) -> [Option<Vec<NameId>>; 3] {
+    let half = |skipped| Some(instance.schema.names().skip(skipped).step_by(2).collect());
+    [None, half(0), half(1)]
+}
+
 fn check_models(case: &Case, instance: &Instance, plain: &Evaluator, family: &Family, settings: &Settings) {
-    for conforming in [false, true] {
-        let (mut expected, wanted) = (family.all.clone(), Wanted { conforming, stable: family.brave.is_stable() });
-        expected.retain(|model| !conforming || failing(plain, model).is_empty());
-        let mut found = Vec::new();
-        let mut visit = |pairs: &[Pair]| {
-            found.push(Assignment::new(instance, pairs.iter().copied()));
-            Ok(ControlFlow::Continue(()))
-        };
-        models(instance, wanted, settings, &mut Stats::default(), &mut visit).unwrap();
-        found.sort();
-        assert_eq!(found, expected, "{case}");
-        let counted = |limit| count(instance, wanted, limit, settings, &mut Stats::default()).unwrap();
-        assert_eq!(counted(None), expected.len().into(), "{case}");
-        assert_eq!(counted(Some(3)), expected.len().min(3).into(), "{case}");
+    for (conforming, shown) in projections(instance).into_iter().flat_map(|it| [(false, it.clone()), (true, it)]) {
+        let selection = Selection { conforming, stable: family.brave.is_stable(), shown, limit: None };
+        let kept = family.all.iter().filter(|model| !conforming || failing(plain, model).is_empty());
+        let expected: BTreeSet<Pairs> =
+            kept.map(|model| model.pairs().filter(|pair| selection.shows(pair.name)).collect()).collect();
+        assert_eq!(listed(instance, &selection, settings), Vec::from_iter(expected.clone()), "{selection:?} {case}");
+        let counted =
+            |limit| count(instance, &Selection { limit, ..selection.clone() }, settings, &mut Stats::default());
+        assert_eq!(counted(None).unwrap(), expected.len().into(), "{selection:?} {case}");
+        assert_eq!(counted(Some(3)).unwrap(), expected.len().min(3).into(), "{selection:?} {case}");
+    }
+}
+
+#[test]
+fn mid_sized_instances_are_counted_as_they_are_listed() {
+    const LIMIT: u64 = 500;
+    for (dialect, seed) in Dialect::ALL.into_iter().flat_map(|dialect| cases(12).map(move |seed| (dialect, seed))) {
+        let case = random(dialect, Size::MEDIUM, seed);
+        let instance = case.instance();
+        for shown in projections(&instance) {
+            let mut selection =
+                Selection { conforming: seed % 4 == 1, stable: seed % 4 == 2, shown, limit: Some(LIMIT) };
+            let mut found = listed(&instance, &selection, &settings(0));
+            found.dedup();
+            selection.limit = selection.limit.filter(|&limit| limit == found.len() as u64);
+            let settings = Settings { threads: 1 + seed as usize % 2, ..settings(seed) };
+            let counted = count(&instance, &selection, &settings, &mut Stats::default()).unwrap();
+            assert_eq!(counted, found.len().into(), "{selection:?} {case}");
+        }
     }
 }
 

@@ -8,7 +8,6 @@ mod choices;
 mod colouring;
 mod components;
 mod conflicts;
-mod count;
 pub(crate) mod cubes;
 mod lists;
 mod look_ahead;
@@ -25,7 +24,6 @@ mod task;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use count::count;
 pub(crate) use strategy::Strategy;
 pub(crate) use symmetry::Matrix;
 
