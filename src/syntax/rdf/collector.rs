@@ -2,6 +2,7 @@
 //! provisional id, counted down from the top, until all labels that are kept as written are known.
 
 use super::Document;
+use super::blank_graphs::{BlankGraph, BlankGraphs};
 use crate::graph::{Graph, GraphBuilder, IdTriple, Interner, NodeId, PredicateId};
 use crate::schema::Prefixes;
 use crate::support::error::{Error, Result, Warning};
@@ -25,6 +26,7 @@ pub(crate) struct Collector {
     provisional: Vec<Option<Box<str>>>,
     /// The provisional nodes of the current file.
     scope: HashMap<Box<str>, NodeId>,
+    pub(super) blank_graphs: BlankGraphs,
 }
 
 fn provisional_id(index: usize) -> NodeId {
@@ -82,6 +84,24 @@ impl Collector {
         provisional_id(self.provisional.len() - 1)
     }
 
+    /// The triples that follow are in the graph with this name, in canonical N-Triples syntax, or in the default graph.
+    pub(super) fn enter_graph(&mut self, name: Option<&str>) {
+        match name {
+            Some(label) if label.starts_with('_') && !self.keeps_labels => {
+                let graph = self.blank_graphs.labelled(label);
+                self.enter_blank_graph(graph);
+            }
+            _ => {
+                name.into_iter().filter(|name| name.starts_with('_')).for_each(|label| self.blank_graphs.keep(label));
+                self.builder.enter_graph(name);
+            }
+        }
+    }
+
+    pub(super) fn enter_blank_graph(&mut self, graph: BlankGraph) {
+        self.builder.enter_graph(Some(&graph.stand_in()));
+    }
+
     pub(super) fn predicate(&mut self, iri: &str) -> PredicateId {
         PredicateId(self.builder.predicates.intern(iri))
     }
@@ -105,6 +125,8 @@ impl Collector {
     }
 
     pub(super) fn end_file(&mut self) {
+        self.builder.enter_graph(None);
+        self.blank_graphs.end_file(&self.scope);
         self.keeps_labels = false;
         self.scope = HashMap::default();
     }
@@ -140,22 +162,26 @@ impl Collector {
                     Some(written) => format!("_:{prefix}{}_{attempt}", &written[2..]),
                     None => format!("_:{prefix}{stem}{anonymous}"),
                 };
-                if nodes.find(&label).is_none() && apart_from.is_none_or(|graph| graph.node_by_text(&label).is_none()) {
+                if nodes.find(&label).is_none()
+                    && !self.blank_graphs.is_kept(&label)
+                    && apart_from.is_none_or(|graph| graph.node_by_text(&label).is_none())
+                {
                     break label;
                 }
             };
             nodes.intern(&label);
             attempts.extend(written.filter(|_| attempt > 1).map(|written| (written, attempt)));
         }
-        for (subject, _, object) in &mut self.builder.triples {
-            for node in [subject, object].into_iter().filter(|node| node.0 >= first) {
-                node.0 = first + (u32::MAX - node.0);
-            }
-        }
+        let ends = self.builder.triples.iter_mut().flat_map(|(subject, _, object)| [subject, object]);
+        ends.chain(self.blank_graphs.nodes_mut())
+            .filter(|node| node.0 >= first)
+            .for_each(|node| node.0 = first + (u32::MAX - node.0));
     }
 
     pub(crate) fn finish(mut self, apart_from: Option<&Graph>) -> Document {
         self.settle(apart_from);
-        Document { graph: self.builder.build(), prefixes: self.prefixes, warnings: self.warnings }
+        let mut graph = self.builder.build();
+        self.blank_graphs.name(&mut graph);
+        Document { graph, prefixes: self.prefixes, warnings: self.warnings }
     }
 }

@@ -35,6 +35,15 @@ pub(super) fn read(
             check_terms(&quad).map_err(|(error, text)| error.located(feed.borrow().find(text)))?;
         }
         collector.make_room(1)?;
+        match &quad.graph_name {
+            GraphName::DefaultGraph => collector.enter_graph(None),
+            GraphName::NamedNode(name) => collector.enter_graph(Some(&term_text(name.into()))),
+            GraphName::BlankNode(name) if feed.borrow().needs_label(name.as_ref()) => {
+                let graph = collector.blank_graphs.labelled(&term_text(name.into()));
+                collector.enter_blank_graph(graph);
+            }
+            GraphName::BlankNode(name) => collector.enter_graph(Some(&term_text(name.into()))),
+        }
         let mut node = |term: TermRef<'_>| match term {
             TermRef::BlankNode(node) if feed.borrow().needs_label(node) => {
                 *anonymous.entry(node.as_str().to_owned()).or_insert_with(|| collector.anonymous())

@@ -17,6 +17,8 @@ impl Collector {
         self.make_room(given.quads.len())?;
         for run in given.quads.chunk_by(|one, other| one.graph_name == other.graph_name) {
             cancel.check()?;
+            let name = Some(&run[0].graph_name).filter(|name| !name.is_default_graph());
+            self.builder.enter_graph(name.map(ToString::to_string).as_deref());
             run.iter().for_each(|quad| self.builder.insert(quad.as_ref().into()));
         }
         self.declare(given.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())));

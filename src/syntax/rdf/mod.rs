@@ -3,6 +3,7 @@
 //! The blank nodes of the first file keep their labels. Those of later files keep theirs where the
 //! label is still free, and anonymous ones are numbered in order of appearance.
 
+mod blank_graphs;
 mod collector;
 mod feed;
 mod format;

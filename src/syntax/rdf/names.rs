@@ -17,6 +17,31 @@ pub(super) fn starts_local_name(c: char) -> bool {
 
 /// Turtle's `PN_CHARS`.
 #[inline]
-pub(super) fn is_name_character(c: char) -> bool {
+fn is_name_character(c: char) -> bool {
     starts_local_name(c) || matches!(c, '-' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
+}
+
+/// The length of the name characters and dots that start the text, and of colons too if they are wanted.
+#[inline]
+pub(super) fn name_length(text: &str, with_colons: bool) -> usize {
+    const IN_NAME: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+            byte += 1;
+        }
+        table
+    };
+    let mut length = 0;
+    loop {
+        length += text.as_bytes()[length..].iter().take_while(|&&byte| IN_NAME[byte as usize]).count();
+        length += match text.as_bytes().get(length) {
+            Some(b':') if with_colons => 1,
+            Some(0x80..) => match text[length..].chars().next().filter(|&c| is_name_character(c)) {
+                Some(c) => c.len_utf8(),
+                None => return length,
+            },
+            _ => return length,
+        };
+    }
 }

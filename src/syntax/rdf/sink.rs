@@ -2,6 +2,7 @@
 //!
 //! A term is checked when it is made, but becomes a node of the graph only with its first triple.
 
+use super::blank_graphs::BlankGraph;
 use super::{Collector, iri};
 use crate::graph::{NodeId, PredicateId, needs_escape, push_escaped};
 use crate::support::error::{Error, Result, Warning};
@@ -14,6 +15,8 @@ use std::cell::Cell;
 pub(super) struct Term {
     spelling: Spelling,
     node: Cell<Option<NodeId>>,
+    /// Set once a blank node without a usable label has named a graph.
+    graph: Cell<Option<BlankGraph>>,
 }
 
 enum Spelling {
@@ -26,7 +29,7 @@ enum Spelling {
 
 impl Term {
     fn new(spelling: Spelling) -> Self {
-        Self { spelling, node: Cell::new(None) }
+        Self { spelling, node: Cell::new(None), graph: Cell::new(None) }
     }
 
     pub(super) fn anonymous() -> Self {
@@ -107,8 +110,19 @@ impl<'a> Sink<'a> {
         self.add(subject, predicate, object)
     }
 
-    /// Named graphs are merged, so the name changes nothing.
-    pub(super) fn enter_graph(&mut self, _name: Option<&Term>) {}
+    /// The triples that follow are in the graph with this name, or in the default graph.
+    pub(super) fn enter_graph(&mut self, name: Option<&Term>) {
+        let Some(name) = name else { return self.collector.enter_graph(None) };
+        let graphs = &mut self.collector.blank_graphs;
+        let graph = match &name.spelling {
+            Spelling::Text(text) => return self.collector.enter_graph(Some(text)),
+            Spelling::OddLabel(label) => graphs.labelled(&["_:", label].concat()),
+            Spelling::Anonymous => name.graph.get().unwrap_or_else(|| graphs.anonymous()),
+        };
+        name.graph.set(Some(graph));
+        name.node.get().into_iter().for_each(|node| graphs.identify(graph, node));
+        self.collector.enter_blank_graph(graph);
+    }
 
     fn node(&mut self, term: &Term) -> NodeId {
         let node = term.node.get().unwrap_or_else(|| match &term.spelling {
@@ -119,6 +133,7 @@ impl<'a> Sink<'a> {
             Spelling::Anonymous => self.collector.anonymous(),
         });
         term.node.set(Some(node));
+        term.graph.get().into_iter().for_each(|graph| self.collector.blank_graphs.identify(graph, node));
         node
     }
 

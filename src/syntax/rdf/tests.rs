@@ -69,6 +69,22 @@ fn written_labels_are_kept_and_files_stay_apart() {
 }
 
 #[test]
+fn a_blank_graph_name_is_its_node_and_stays_apart_from_other_files() {
+    let container = r#"{"@context": {"in": {"@id": "urn:in", "@container": "@graph"}}, "@id": "a", "in": {"@id": "z", "urn:p": 3}}"#;
+    let files =
+        ["_:g { <x> <p> 1 } _:b1 { <x> <p> 1 }", "_:g { <y> <p> 2 } <a> <in> _:g . [] { <w> <p> 4 }", container];
+    let document = try_read(&files, false).unwrap();
+    let Graph { named, .. } = &document.graph;
+    let graphs =
+        named.quads.iter().map(|&(name, triple)| [named.names.get(name), document.graph.text(triple.0)].join(" "));
+    assert_eq!(
+        graphs.collect::<Vec<_>>().join(", ").replace(BASE, ""),
+        "_:g <x>, _:b1 <x>, _:g_2 <y>, _:g1 <w>, _:b2 <z>"
+    );
+    assert_eq!(lines(&document)[..2], ["<a> <in> _:g_2", "<a> <urn:in> _:b2"]);
+}
+
+#[test]
 fn errors_have_their_true_place_far_into_a_file() {
     let start = "<a> <p> 'text' .\n".repeat(100_000);
     assert!(error(&format!("{start}<a> <p> <b> . <a> <p> ; .\n{start}")).starts_with("file:100001:23: syntax error"));

@@ -1,7 +1,7 @@
 //! The entries of a JSON object, each under the context that applies to it
 //! (JSON-LD 1.1 Processing Algorithms and API, section 5.1.2, steps 7 to 14).
 
-use super::context::{Context, Document, Key, Keyword, LocalContext, Meaning};
+use super::context::{Against, Context, Document, Key, Keyword, LocalContext, Meaning};
 use super::fault::{Loss, check_direction, invalid, string};
 use super::processing::{Contexts, Scope};
 use super::site::Site;
@@ -141,7 +141,7 @@ impl<'j> Objects<'j> {
                 }
                 Meaning::NoIri => {
                     object.has_properties = true;
-                    let iri = entry.context.expand(&key.name, super::context::Against::Vocabulary);
+                    let iri = entry.context.expand(&key.name, Against::Vocabulary);
                     Some(if iri.is_some_and(|iri| iri.starts_with("_:")) { Loss::BlankKey } else { Loss::InvalidKey })
                 }
                 Meaning::Undefined if matches!(&*key.name, "@annotation" | "@triple" | "@reifies") => {

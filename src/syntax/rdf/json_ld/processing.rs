@@ -13,7 +13,6 @@ use crate::syntax::rdf::{Options, iri};
 use crate::syntax::resolver::{Miss, Place, Reference};
 use crate::syntax::text::Stream;
 use foldhash::{HashMap, HashSet};
-use std::borrow::Cow;
 use std::rc::Rc;
 
 pub(super) const MAX_NESTING: usize = 2_000;
@@ -85,12 +84,23 @@ impl<'a> Contexts<'a> {
     }
 
     pub(super) fn apply(&mut self, active: &Rc<Context>, local: &LocalContext, scope: Scope) -> Result<Rc<Context>> {
-        let application = (Rc::as_ptr(active), Rc::as_ptr(&local.document), local.index, scope);
+        self.references = 0;
+        self.recall(active, Written { json: local.json(), document: &local.document }, scope, false)
+    }
+
+    /// `is_remote` is set for the context of a document that a URL refers to.
+    fn recall(
+        &mut self,
+        active: &Rc<Context>,
+        local: Written<'_>,
+        scope: Scope,
+        is_remote: bool,
+    ) -> Result<Rc<Context>> {
+        let application = (Rc::as_ptr(active), Rc::as_ptr(local.document), local.json.index(), scope);
         if let Some([_, result]) = self.results.get(&application) {
             return Ok(Rc::clone(result));
         }
-        self.references = 0;
-        let result = self.process(active, Written { json: local.json(), document: &local.document }, scope)?;
+        let result = self.process(active, local, scope, is_remote)?;
         if self.remembered > MAX_DEFINITIONS / 4 {
             self.results.clear();
             self.remembered = 0;
@@ -99,7 +109,13 @@ impl<'a> Contexts<'a> {
         Ok(result)
     }
 
-    fn process(&mut self, active: &Rc<Context>, local: Written<'_>, scope: Scope) -> Result<Rc<Context>> {
+    fn process(
+        &mut self,
+        active: &Rc<Context>,
+        local: Written<'_>,
+        scope: Scope,
+        is_remote: bool,
+    ) -> Result<Rc<Context>> {
         let stated = local.json.member("@propagate").map(|value| boolean(value, "invalid @propagate value"));
         let propagates = stated.transpose()?.unwrap_or(scope != Scope::Type);
         let previous = (!propagates).then(|| Rc::clone(active.previous.as_ref().unwrap_or(active)));
@@ -110,10 +126,10 @@ impl<'a> Contexts<'a> {
             let mut next = if json.is_string() {
                 let document = self.load(part)?;
                 let remote = Written { json: remote_context(&document, json)?, document: &document };
-                result = deep(|| self.process(&result, remote, scope))?;
+                result = deep(|| self.recall(&result, remote, scope, true))?;
                 continue;
             } else if json.is_object() {
-                self.extend(&result, part, scope)?
+                self.extend(&result, part, scope, is_remote)?
             } else if !json.is_null() {
                 return Err(invalid(json, "invalid local context", "expected an object, a URL or null"));
             } else if scope != Scope::Property && result.has_protected_terms() {
@@ -134,7 +150,7 @@ impl<'a> Contexts<'a> {
     }
 
     /// Applies one object.
-    fn extend(&mut self, active: &Rc<Context>, local: Written<'_>, scope: Scope) -> Result<Context> {
+    fn extend(&mut self, active: &Rc<Context>, local: Written<'_>, scope: Scope, is_remote: bool) -> Result<Context> {
         if let Some(version) = local.json.member("@version") {
             match version.token().parse::<f64>() {
                 Ok(1.1) => {}
@@ -154,8 +170,7 @@ impl<'a> Contexts<'a> {
         }
         let mut context = Context::upon(active);
         let setting = |name: &str| written.get(name).map(|it: &Written<'_>| it.json);
-        // A context that is referred to cannot move the base, unless it is scoped to a term.
-        if let Some(base) = setting("@base").filter(|_| !self.is_remote_top(local)) {
+        if let Some(base) = setting("@base").filter(|_| !is_remote) {
             context.base = new_base(base, context.base.as_deref())?;
         }
         if let Some(vocabulary) = setting("@vocab") {
@@ -187,12 +202,6 @@ impl<'a> Contexts<'a> {
             }
         }
         Ok(context)
-    }
-
-    /// Whether the object is, or is listed in, the `@context` of a document that was referred to.
-    fn is_remote_top(&self, local: Written<'_>) -> bool {
-        let top = local.document.tree.root().member("@context").filter(|_| self.references > 0);
-        top.is_some_and(|top| top.one_or_many().any(|part| part.index() == local.json.index()))
     }
 
     /// A scoped context must be valid even if its term is never used. Each is tried once, which also ends cycles.
@@ -269,6 +278,6 @@ fn new_base(json: Json<'_>, base: Option<&str>) -> Result<Option<Rc<str>>> {
 fn new_vocabulary(json: Json<'_>, context: &Context) -> Result<Option<Rc<str>>> {
     const CODE: &str = "invalid vocab mapping";
     let Some(text) = string_or_null(json, CODE)? else { return Ok(None) };
-    let iri: Option<Cow<'_, str>> = context.expand(&text, Against::Both).filter(|iri| is_iri_or_blank(iri));
+    let iri = context.expand(&text, Against::Both).filter(|iri| is_iri_or_blank(iri));
     Ok(Some(iri.ok_or_else(|| invalid(json, CODE, "expected an IRI"))?.into()))
 }

@@ -1,7 +1,7 @@
 //! The fast reader for Turtle, TriG, N-Triples and N-Quads.
 //!
 //! Blocks of text are scanned side by side, each on the guess that it starts at a statement and
-//! under the prefixes known so far. They are then merged in order, and a block whose guess proves
+//! under the prefixes that a glance at the blocks before it finds. They are then merged in order, and a block whose guess proves
 //! wrong is scanned again. So the result is that of one pass from the start, whatever the number of
 //! threads. The scanner reports no errors: at a statement that it is not sure of it stops, and the
 //! general reader takes the rest of the file.
@@ -18,6 +18,7 @@ use crate::syntax::text::{Block, Stream, count_line_ends};
 use foldhash::HashMap;
 use oxiri::Iri;
 use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// What the statements so far mean for the next one.
@@ -66,7 +67,10 @@ struct Scan {
     nodes: Interner,
     /// With their brackets.
     predicates: Interner,
+    others: Interner,
     triples: Vec<[Local; 3]>,
+    /// The number of the triple at which each graph starts, and its name among the `others`.
+    graphs: Vec<(usize, Option<Local>)>,
     extent: Extent,
     before: Arc<Context>,
     after: Arc<Context>,
@@ -77,6 +81,10 @@ struct Merger<'a> {
     collector: &'a mut Collector,
     dialect: Dialect,
     context: Arc<Context>,
+    /// The name of the current graph.
+    graph: Option<String>,
+    /// Whether a block was scanned under the wrong context since this was last cleared.
+    misguessed: bool,
     /// The text from the first statement that is not merged yet, if the last block did not end with a statement.
     rest: Option<Block>,
     /// Whether the scanner has stopped for good. Later blocks are then only kept.
@@ -92,28 +100,50 @@ pub(super) fn read(
     options: &Options,
 ) -> Result<(Context, bool)> {
     let dialect = Dialect { format, lenient: options.lenient };
-    let mut merger = Merger { collector, dialect, context: Arc::new(context), rest: None, stopped: None };
+    let mut merger = Merger {
+        collector,
+        dialect,
+        context: Arc::new(context),
+        graph: None,
+        misguessed: false,
+        rest: None,
+        stopped: None,
+    };
     let mut cutter = Cutter { stream, line_based: dialect.is_line_based(), carried: None };
     options.report_progress(cutter.stream)?;
-    // The first block goes alone, since it declares the prefixes that the others need.
-    if let Some(block) = cutter.next()? {
+    // No glance tells whether a block of TriG starts within a graph, but the end of the first is a good guess.
+    if format == RdfFormat::TriG
+        && let Some(block) = cutter.next()?
+    {
         merger.merge(block, None)?;
     }
+    let mut guess = Arc::clone(&merger.context);
     let (mut unscanned, mut scanned) = (cutter.batch()?, Vec::new());
     while merger.stopped.is_none() && !(unscanned.is_empty() && scanned.is_empty()) {
         options.report_progress(cutter.stream)?;
-        let context = Arc::clone(&merger.context);
-        let scan = |block: Block| (statements::scan(&block.text, dialect, &context), block);
+        if std::mem::take(&mut merger.misguessed) {
+            guess = Arc::clone(&merger.context);
+        }
+        let guessed = |block: Block| {
+            let after = if dialect.is_line_based() {
+                Arc::clone(&guess)
+            } else {
+                statements::guess_after(&block.text, dialect, &guess)
+            };
+            (std::mem::replace(&mut guess, after), block)
+        };
+        let blocks: Vec<_> = unscanned.into_iter().map(guessed).collect();
+        let scan = |(context, block): (Arc<Context>, Block)| (statements::scan(&block.text, dialect, &context), block);
         let (next, scans) = rayon::join(
             || scanned.into_iter().try_for_each(|(scan, block)| merger.merge(block, Some(scan))).and(cutter.batch()),
-            || unscanned.into_par_iter().with_max_len(1).map(scan).collect(),
+            || blocks.into_par_iter().with_max_len(1).map(scan).collect(),
         );
         (unscanned, scanned) = (next?, scans);
     }
     let finished = merger.rest.is_none() && !merger.context.in_graph;
     let opening = merger.context.in_graph.then(|| {
         let line = merger.rest.as_ref().map_or(cutter.stream.next_line(), |rest| rest.first_line);
-        Block { text: "{\n".to_owned(), first_line: line - 1 }
+        Block { text: merger.graph.unwrap_or_default() + " {\n", first_line: line - 1 }
     });
     let unread = opening.into_iter().chain(merger.rest).chain(merger.stopped.into_iter().flatten());
     let unread = unread.chain(scanned.into_iter().map(|(_, block)| block)).chain(unscanned).chain(cutter.carried);
@@ -127,6 +157,7 @@ impl Merger<'_> {
             later.push(block);
             return Ok(());
         }
+        self.misguessed |= guess.as_ref().is_some_and(|scan| scan.before != self.context);
         let mut guess = guess.filter(|scan| scan.before == self.context);
         let retried = self.rest.take().map(|mut rest| {
             let length = rest.text.len();
@@ -153,8 +184,19 @@ impl Merger<'_> {
         let predicates: Vec<_> =
             (0..extent.predicates as u32).map(|id| collector.predicate(terms::bare(scan.predicates.get(id)))).collect();
         let node = |id: Local| if id < ANONYMOUS { named[id as usize] } else { anonymous[(id - ANONYMOUS) as usize] };
-        let triples = scan.triples[..extent.triples].iter();
-        collector.builder.triples.extend(triples.map(|&[s, p, o]| (node(s), predicates[p as usize], node(o))));
+        let add = |collector: &mut Collector, span: Range<usize>| {
+            let triples = scan.triples[span].iter();
+            collector.builder.triples.extend(triples.map(|&[s, p, o]| (node(s), predicates[p as usize], node(o))));
+        };
+        let (mut added, mut last) = (0, None);
+        for &(start, name) in scan.graphs.iter().take_while(|&&(start, _)| start <= extent.triples) {
+            add(collector, std::mem::replace(&mut added, start)..start);
+            collector.enter_graph(*last.insert(name.map(|name| scan.others.get(name))));
+        }
+        add(collector, added..extent.triples);
+        if let Some(name) = last {
+            self.graph = name.map(str::to_owned);
+        }
         Ok(())
     }
 }

@@ -19,12 +19,20 @@ struct Scanner<'a> {
     format: RdfFormat,
     triples: Vec<[Local; 3]>,
     anonymous: u32,
+    graphs: Vec<(usize, Option<Local>)>,
+    /// For each predicate, the one that came next after it. Data in lines mostly repeats a pattern.
+    successors: Vec<Option<Local>>,
+}
+
+struct Directive {
+    is_prefix: bool,
+    /// In the form with `@` and a full stop.
+    dotted: bool,
 }
 
 /// Reads statements from the start of the text for as long as it can.
 pub(super) fn scan(text: &str, dialect: Dialect, context: &Arc<Context>) -> Scan {
-    let lexer = Lexer::new(text, dialect, Arc::clone(context));
-    let mut scanner = Scanner { lexer, format: dialect.format, triples: Vec::new(), anonymous: 0 };
+    let mut scanner = Scanner::new(text, dialect, context, text.len().min(1 << 20) / 100);
     let extent = loop {
         scanner.lexer.skip_space();
         let extent = scanner.extent();
@@ -32,11 +40,33 @@ pub(super) fn scan(text: &str, dialect: Dialect, context: &Arc<Context>) -> Scan
             break extent;
         }
     };
-    let Lexer { tables: [nodes, predicates, _], context: after, .. } = scanner.lexer;
-    Scan { nodes, predicates, triples: scanner.triples, extent, before: Arc::clone(context), after }
+    let Scanner { lexer: Lexer { tables: [nodes, predicates, others], context: after, .. }, triples, graphs, .. } =
+        scanner;
+    Scan { nodes, predicates, others, triples, graphs, extent, before: Arc::clone(context), after }
 }
 
-impl Scanner<'_> {
+/// The context that most likely follows the text, if one looks only at the directives that start lines.
+pub(super) fn guess_after(text: &str, dialect: Dialect, context: &Arc<Context>) -> Arc<Context> {
+    let mut scanner = Scanner::new(text, dialect, context, 0);
+    for start in std::iter::once(0).chain(memchr::memchr_iter(b'\n', text.as_bytes()).map(|end| end + 1)) {
+        scanner.lexer.at = start;
+        scanner.lexer.skip_blanks();
+        while let Some(directive) = scanner.directive_keyword()
+            && scanner.directive(directive).is_some()
+        {
+            scanner.lexer.skip_blanks();
+        }
+    }
+    scanner.lexer.context
+}
+
+impl<'a> Scanner<'a> {
+    fn new(text: &'a str, dialect: Dialect, context: &Arc<Context>, nodes: usize) -> Self {
+        let (lexer, (triples, graphs, successors)) =
+            (Lexer::new(text, dialect, Arc::clone(context), nodes), Default::default());
+        Self { lexer, format: dialect.format, triples, anonymous: 0, graphs, successors }
+    }
+
     fn extent(&self) -> Extent {
         let [nodes, predicates, _] = &self.lexer.tables;
         let (bytes, anonymous, triples) = (self.lexer.at, self.anonymous, self.triples.len());
@@ -48,20 +78,17 @@ impl Scanner<'_> {
             return self.line();
         }
         let in_graph = self.lexer.context.in_graph;
-        if in_graph && self.lexer.eat(b'}') || !in_graph && self.format == RdfFormat::TriG && self.opens_graph() {
+        let entered = match in_graph {
+            true => self.lexer.eat(b'}').then_some(None),
+            false => (self.format == RdfFormat::TriG).then(|| self.opens_graph()).flatten(),
+        };
+        if let Some(name) = entered {
             Arc::make_mut(&mut self.lexer.context).in_graph = !in_graph;
+            self.graphs.push((self.triples.len(), name));
             return Some(());
         }
-        if !in_graph && matches!(self.lexer.peek()?, b'@' | b'P' | b'p' | b'B' | b'b') {
-            let dotted = self.lexer.eat(b'@');
-            let word = self.lexer.keyword_ahead();
-            let is = |keyword: &str| if dotted { word == keyword } else { word.eq_ignore_ascii_case(keyword) };
-            if is("prefix") || is("base") {
-                self.lexer.at += word.len();
-                return self.directive(is("prefix"), dotted);
-            } else if dotted {
-                return None;
-            }
+        if !in_graph && let Some(directive) = self.directive_keyword() {
+            return self.directive(directive);
         }
         self.triples()?;
         (self.lexer.full_stop() || in_graph && self.lexer.peek() == Some(b'}')).then_some(())
@@ -70,14 +97,24 @@ impl Scanner<'_> {
     /// One line of N-Triples or N-Quads.
     fn line(&mut self) -> Option<()> {
         let lexer = &mut self.lexer;
-        let subject = lexer.resource(Table::Nodes)?;
+        let last = self.triples.last();
+        let subject = lexer.expect(Table::Nodes, last.map(|last| last[0])).or_else(|| lexer.resource(Table::Nodes))?;
         lexer.skip_blanks();
-        let predicate = lexer.iri(Table::Predicates)?;
+        self.successors.resize(lexer.tables[Table::Predicates as usize].len(), None);
+        let successor = last.map(|last| &mut self.successors[last[1] as usize]);
+        let expected = successor.as_deref().copied().flatten();
+        let predicate = lexer.expect(Table::Predicates, expected).or_else(|| lexer.iri(Table::Predicates))?;
+        successor.into_iter().for_each(|successor| *successor = Some(predicate));
         lexer.skip_blanks();
         let object = if lexer.peek()? == b'"' { lexer.literal()? } else { lexer.resource(Table::Nodes)? };
         lexer.skip_blanks();
-        if self.format == RdfFormat::NQuads && lexer.peek()? != b'.' {
-            lexer.resource(Table::Others)?;
+        if self.format == RdfFormat::NQuads {
+            let current = self.graphs.last().map(|&(_, name)| name);
+            let name = match lexer.peek()? {
+                b'.' => None,
+                _ => Some(lexer.expect(Table::Others, current.flatten()).or_else(|| lexer.resource(Table::Others))?),
+            };
+            self.graphs.extend((current != Some(name)).then_some((self.triples.len(), name)));
             lexer.skip_blanks();
         }
         self.triples.push([subject, predicate, object]);
@@ -85,7 +122,20 @@ impl Scanner<'_> {
         matches!(lexer.peek(), None | Some(b'\n' | b'\r' | b'#')).then_some(())
     }
 
-    fn directive(&mut self, is_prefix: bool, dotted: bool) -> Option<()> {
+    /// Reads the keyword of a directive, or else nothing.
+    #[inline]
+    fn directive_keyword(&mut self) -> Option<Directive> {
+        let lexer = &mut self.lexer;
+        matches!(lexer.peek()?, b'@' | b'P' | b'p' | b'B' | b'b').then_some(())?;
+        let (start, dotted) = (lexer.at, lexer.eat(b'@'));
+        let word = lexer.keyword_ahead();
+        let is = |keyword: &str| if dotted { word == keyword } else { word.eq_ignore_ascii_case(keyword) };
+        let directive = (is("prefix") || is("base")).then(|| Directive { is_prefix: is("prefix"), dotted });
+        lexer.at = if directive.is_some() { lexer.at + word.len() } else { start };
+        directive
+    }
+
+    fn directive(&mut self, Directive { is_prefix, dotted }: Directive) -> Option<()> {
         let lexer = &mut self.lexer;
         lexer.skip_space();
         let prefix = if is_prefix { Some(lexer.prefix()?) } else { None };
@@ -106,8 +156,8 @@ impl Scanner<'_> {
         Some(())
     }
 
-    /// Reads up to and including the brace that opens a graph, or else nothing.
-    fn opens_graph(&mut self) -> bool {
+    /// Reads up to and including the brace that opens a graph, or else nothing. Returns the name, if it has one.
+    fn opens_graph(&mut self) -> Option<Option<Local>> {
         let lexer = &mut self.lexer;
         let start = lexer.at;
         let keyword = lexer.keyword_ahead().eq_ignore_ascii_case("graph");
@@ -115,15 +165,16 @@ impl Scanner<'_> {
             lexer.at += "graph".len();
             lexer.skip_space();
         }
-        let named = !keyword && lexer.peek() == Some(b'{') || lexer.resource(Table::Others).is_some();
-        if named {
+        let name =
+            if !keyword && lexer.peek() == Some(b'{') { Some(None) } else { lexer.resource(Table::Others).map(Some) };
+        if name.is_some() {
             lexer.skip_space();
         }
-        let opens = named && lexer.eat(b'{') && lexer.peek() != Some(b'|');
+        let opens = name.is_some() && lexer.eat(b'{') && lexer.peek() != Some(b'|');
         if !opens {
             lexer.at = start;
         }
-        opens
+        name.filter(|_| opens)
     }
 
     fn triples(&mut self) -> Option<()> {

@@ -5,7 +5,7 @@ use super::{Context, Dialect, Local};
 use crate::graph::{Interner, needs_escape, push_escaped};
 use crate::syntax::escape::{string_escape, unicode_escape};
 use crate::syntax::rdf::iri::{is_plain_web_iri, is_tolerable};
-use crate::syntax::rdf::names::{is_letter, is_name_character, starts_local_name};
+use crate::syntax::rdf::names::{is_letter, name_length, starts_local_name};
 use crate::syntax::ssl::is_language_tag;
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
@@ -28,6 +28,7 @@ pub(super) struct Lexer<'a> {
     pub(super) tables: [Interner; 3],
     iri: String,
     literal: String,
+    last_datatype: Option<Local>,
 }
 
 /// An IRI without its brackets.
@@ -36,11 +37,12 @@ pub(super) fn bare(bracketed: &str) -> &str {
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str, dialect: Dialect, context: Arc<Context>) -> Self {
+    /// `nodes` is how many to make room for.
+    pub(super) fn new(text: &'a str, dialect: Dialect, context: Arc<Context>, nodes: usize) -> Self {
         let line_based = dialect.is_line_based();
-        let tables = [Interner::with_capacity(text.len().min(1 << 20) / 100), Interner::default(), Interner::default()];
+        let tables = [Interner::with_capacity(nodes), Interner::default(), Interner::default()];
         let (iri, literal) = Default::default();
-        Self { text, at: 0, line_based, lenient: dialect.lenient, context, tables, iri, literal }
+        Self { text, at: 0, line_based, lenient: dialect.lenient, context, tables, iri, literal, last_datatype: None }
     }
 
     #[inline]
@@ -99,7 +101,7 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn name_ahead(&self) -> &'a str {
         let rest = &self.text[self.at..];
-        rest[..rest.find(|c| !is_name_character(c) && c != '.').unwrap_or(rest.len())].trim_end_matches('.')
+        rest[..name_length(rest, false)].trim_end_matches('.')
     }
 
     /// The word ahead, unless it is the prefix of a name.
@@ -113,6 +115,13 @@ impl<'a> Lexer<'a> {
         let prefix = self.name_ahead();
         self.at += prefix.len();
         (prefix.chars().next().is_none_or(is_letter) && self.eat(b':')).then_some(prefix)
+    }
+
+    /// Takes this IRI of the table if it lies ahead, in brackets. That is much quicker than looking it up.
+    #[inline]
+    pub(super) fn expect(&mut self, table: Table, iri: Option<Local>) -> Option<Local> {
+        let text = self.tables[table as usize].get(iri?).as_bytes();
+        (text.starts_with(b"<") && self.rest().starts_with(text)).then(|| self.at += text.len()).and(iri)
     }
 
     /// An IRI or a labelled blank node.
@@ -176,7 +185,7 @@ impl<'a> Lexer<'a> {
         }
         loop {
             let rest = &self.text[self.at..];
-            let run = &rest[..rest.find(|c| !is_name_character(c) && c != '.' && c != ':').unwrap_or(rest.len())];
+            let run = &rest[..name_length(rest, true)];
             let (run, escape, length) = match rest.as_bytes()[run.len()..] {
                 [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => {
                     (run, &rest[run.len()..run.len() + 3], 3)
@@ -212,7 +221,8 @@ impl<'a> Lexer<'a> {
             if !self.line_based {
                 self.skip_space();
             }
-            let datatype = self.iri(Table::Others)?;
+            let datatype = self.expect(Table::Others, self.last_datatype).or_else(|| self.iri(Table::Others))?;
+            self.last_datatype = Some(datatype);
             let datatype = self.tables[Table::Others as usize].get(datatype);
             if bare(datatype) == rdf::LANG_STRING.as_str() {
                 return None;
@@ -232,8 +242,12 @@ impl<'a> Lexer<'a> {
         self.literal.clear();
         self.literal.push('"');
         loop {
-            let plain = self.take_while(|byte| byte != quote && !needs_escape(byte));
-            self.literal.push_str(plain);
+            let (start, is_plain) = (self.at, |byte| (byte != quote) & !needs_escape(byte));
+            // Sixteen bytes at a time, without branches, which the compiler turns into vector instructions.
+            let all_plain = |chunk: &&[u8; 16]| chunk.iter().fold(true, |all, &byte| all & is_plain(byte));
+            self.at += 16 * self.rest().as_chunks().0.iter().take_while(all_plain).count();
+            self.at += self.rest().iter().take_while(|&&byte| is_plain(byte)).count();
+            self.literal.push_str(&self.text[start..self.at]);
             if self.rest().starts_with(delimiter) {
                 self.at += delimiter.len();
                 self.literal.push('"');

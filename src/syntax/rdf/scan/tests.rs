@@ -176,6 +176,8 @@ fn describe(graph: &Graph) -> Vec<String> {
         *name = format!("{lines:?}");
     }
     let mut lines: Vec<String> = graph.triples().map(|triple| line(&names, triple)).chain(names.clone()).collect();
+    let quad = |&(name, triple): &(u32, _)| format!("{} {}", line(&names, triple), graph.named.names.get(name));
+    lines.extend(graph.named.quads.iter().map(quad));
     lines.sort();
     lines
 }

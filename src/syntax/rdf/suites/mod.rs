@@ -3,7 +3,7 @@
 mod json_ld;
 mod syntaxes;
 
-use crate::graph::Graph;
+use crate::graph::{Graph, IdTriple, TermView};
 use crate::support::error::Result;
 use crate::syntax::load::{self, Request};
 use crate::syntax::rdf::{Document, Options, RdfFormat};
@@ -43,12 +43,16 @@ fn compare(found: &Graph, expected: &Path) -> Result<(), String> {
     let text = std::fs::read(expected).unwrap();
     let expected = oxttl::NQuadsParser::new().for_slice(&text).collect::<Result<Vec<_>, _>>();
     let expected = expected.map_err(|error| format!("the expected result is not RDF: {error}"))?;
-    let merged = expected.into_iter().map(|quad| Quad { graph_name: GraphName::DefaultGraph, ..quad });
-    let quads = found.triples().map(|(subject, predicate, object)| {
-        let subject = NamedOrBlankNode::try_from(found.view(subject).to_term()).unwrap();
-        Quad::new(subject, found.predicate_iri(predicate), found.view(object).to_term(), GraphName::DefaultGraph)
-    });
-    let (found, expected) = (canonical(quads.collect()), canonical(merged.collect()));
+    let resource = |term: TermView<'_>| NamedOrBlankNode::try_from(term.to_term()).unwrap();
+    let quad = |(subject, predicate, object): IdTriple, graph: GraphName| {
+        Quad::new(resource(found.view(subject)), found.predicate_iri(predicate), found.view(object).to_term(), graph)
+    };
+    let named = found.named.quads.iter();
+    let named = named.map(|&(name, triple)| quad(triple, resource(TermView::of(found.named.names.get(name))).into()));
+    let found = found.triples().map(|triple| quad(triple, GraphName::DefaultGraph)).chain(named);
+    // Our default graph is the merge of all.
+    let merged = expected.iter().map(|quad| Quad { graph_name: GraphName::DefaultGraph, ..quad.clone() });
+    let (found, expected) = (canonical(found.collect()), canonical(merged.chain(expected.iter().cloned()).collect()));
     if found == expected { Ok(()) } else { Err(format!("expected\n{expected}\nbut found\n{found}")) }
 }
 

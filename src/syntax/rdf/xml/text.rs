@@ -1,7 +1,7 @@
 //! The small pieces of XML's syntax: names, blanks and references.
 
 use crate::support::error::{Error, Result};
-use crate::syntax::rdf::names::{is_letter, is_name_character};
+use crate::syntax::rdf::names::{is_letter, name_length};
 
 pub(super) fn malformed(cause: impl AsRef<str>) -> Error {
     Error::input(format!("syntax error in RDF/XML: {}", cause.as_ref()))
@@ -13,12 +13,12 @@ pub(super) fn is_blank(c: char) -> bool {
 
 /// Whether the text is a name without a colon.
 pub(super) fn is_nc_name(text: &str) -> bool {
-    text.starts_with(|c| is_letter(c) || c == '_') && text.chars().all(|c| is_name_character(c) || c == '.')
+    text.starts_with(|c| is_letter(c) || c == '_') && name_length(text, false) == text.len()
 }
 
 /// The name that starts the text, with any colons, and what follows it.
 pub(super) fn split_name(text: &str) -> (&str, &str) {
-    text.split_at(text.find(|c| !is_name_character(c) && c != '.' && c != ':').unwrap_or(text.len()))
+    text.split_at(name_length(text, true))
 }
 
 pub(super) enum Reference<'a> {
