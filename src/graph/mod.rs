@@ -182,7 +182,6 @@ impl GraphBuilder {
     }
 
     /// The triples that follow belong to the graph with this name in N-Triples syntax, or to the default graph.
-    #[allow(dead_code)]
     pub(crate) fn enter_graph(&mut self, name: Option<&str>) {
         self.sections.start(self.triples.len(), name);
     }

@@ -39,6 +39,9 @@ fn a_local_import_is_read_once_and_is_no_data() {
     for inputs in ["-d data.ttl", "-s sub/part.ttl -d data.ttl", "-d data.ttl --base https://example.org/main.ttl", ""] {
         fails_once(&folder, &format!("-s main.ttl {inputs}"));
     }
+    folder.write("based.ttl", turtle("BASE <https://example.org/v1/> <main> owl:imports <sub/part.ttl> ."));
+    folder.write("sub/part.ttl", turtle(CODED));
+    fails_once(&folder, "-s based.ttl -d data.ttl");
     folder.write("other.ttl", turtle(":T sh:targetNode :a ."));
     folder.run("validate -s other.ttl -d main.ttl").exits(0);
 }

@@ -22,9 +22,9 @@ impl RdfFiles {
         Self { collector, files: Vec::new() }
     }
 
-    pub(super) fn read(&mut self, stream: Stream, place: Place, options: &Options) -> Result<()> {
+    pub(super) fn read(&mut self, stream: Stream, mut place: Place, options: &Options) -> Result<()> {
         let start = self.collector.triple_count();
-        self.collector.read(stream, options.format_of(&place.path), &place, options)?;
+        place.base = self.collector.read(stream, options.format_of(&place.path), &place, options)?;
         self.files.push((place, start..self.collector.triple_count()));
         Ok(())
     }

@@ -79,16 +79,16 @@ pub(crate) struct Document {
 }
 
 impl Collector {
-    /// Adds the triples of one more file.
+    /// Adds the triples of one more file. Returns its base, which an `@base` or the `xml:base` of its root may change.
     pub(crate) fn read(
         &mut self,
         mut stream: Stream,
         format: Option<RdfFormat>,
         place: &Place,
         options: &Options,
-    ) -> Result<()> {
+    ) -> Result<String> {
         if let Some((_, given)) = options.given.iter().find(|(name, _)| *name == place.path) {
-            return self.take_over(given, &options.cancel);
+            return self.take_over(given, &options.cancel).map(|()| place.base.clone());
         }
         let format = match format {
             Some(format) => format,
@@ -97,18 +97,19 @@ impl Collector {
         let base = &place.base;
         let base = oxiri::Iri::parse(base.clone())
             .map_err(|error| Error::input(format!("the base <{base}> is not an absolute IRI: {error}")))?;
-        match format {
+        let base = match format {
             RdfFormat::RdfXml => xml::read(self, stream, &place.base, options)?,
-            RdfFormat::JsonLd => json_ld::read(self, stream, place, options)?,
+            RdfFormat::JsonLd => json_ld::read(self, stream, place, options).map(|()| base.into_inner())?,
             _ => {
                 let (context, unfinished) = scan::read(self, &mut stream, format, scan::Context::new(base), options)?;
                 if unfinished {
                     general::read(self, &mut stream, format, &context, options)?;
                 }
                 self.declare(context.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())));
+                context.base.into_inner()
             }
-        }
+        };
         self.end_file();
-        Ok(())
+        Ok(base)
     }
 }

@@ -215,7 +215,9 @@ fn reads_what_the_general_reader_reads() {
         let (text, block_size) = (&author.text, [40, 200, 1 << 16][author.rng.below(3)]);
 
         let expected = outcome(|into| general::read(into, &mut stream(text, block_size), format, &context(), &options));
-        let found = outcome(|into| into.read(stream(text, block_size), Some(format), &Place::of_text(BASE), &options));
+        let found = outcome(|into| {
+            into.read(stream(text, block_size), Some(format), &Place::of_text(BASE), &options).map(drop)
+        });
         assert_eq!(found, expected, "seed {seed}, lenient: {}\n{text}", options.lenient);
         *if found.is_ok() { &mut graphs } else { &mut errors } += 1;
 

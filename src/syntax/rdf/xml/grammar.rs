@@ -26,6 +26,7 @@ pub(super) struct Grammar<'a> {
     iri: String,
     /// The attributes of `rdf:RDF` that mean nothing there.
     pub(super) ignored: Vec<String>,
+    pub(super) root_base: Rc<str>,
 }
 
 /// What an element inherits.
@@ -73,7 +74,7 @@ impl<'a> Grammar<'a> {
         let document =
             Frame { scope: Scope { base: base.into(), language: None }, content: Content::Document, link: None };
         let (text, ids, iri, ignored) = Default::default();
-        Self { sink, frames: vec![document], text, ids, iri, ignored }
+        Self { sink, frames: vec![document], text, ids, iri, ignored, root_base: base.into() }
     }
 
     fn top(&mut self) -> &mut Frame {
@@ -232,6 +233,9 @@ impl Handler for Grammar<'_> {
         let (name, mut attributes, mut scope) = (element.name, Attributes::of(element)?, self.top().scope.clone());
         if let Some(base) = attributes.base {
             scope.base = iri::resolve(&scope.base, base).into();
+        }
+        if self.frames.len() == 1 {
+            self.root_base = Rc::clone(&scope.base);
         }
         if let Some(language) = attributes.language {
             scope.language = (!language.is_empty()).then(|| language.into());

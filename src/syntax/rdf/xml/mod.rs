@@ -17,7 +17,8 @@ use crate::support::source::Origin;
 use crate::syntax::text::Stream;
 use grammar::Grammar;
 
-pub(super) fn read(collector: &mut Collector, mut stream: Stream, base: &str, options: &Options) -> Result<()> {
+/// Returns the base within the root element.
+pub(super) fn read(collector: &mut Collector, mut stream: Stream, base: &str, options: &Options) -> Result<String> {
     let mut grammar = Grammar::new(Sink::new(collector, options.lenient), base);
     let has_external_dtd = parser::parse(&mut stream, &mut grammar, options)?;
     let mut note =
@@ -28,5 +29,5 @@ pub(super) fn read(collector: &mut Collector, mut stream: Stream, base: &str, op
     if !grammar.ignored.is_empty() {
         note(&format!("an attribute of rdf:RDF gives no triple: {}", grammar.ignored.join(", ")));
     }
-    Ok(())
+    Ok(grammar.root_base.to_string())
 }
