@@ -26,7 +26,6 @@ pub(super) struct Crew<'a> {
 
 impl<'a> Unfolder<'a> {
     /// Lets it use this many threads.
-    #[allow(dead_code)]
     pub(crate) fn with_threads(mut self, threads: usize) -> Self {
         self.crew.size = threads.saturating_sub(1);
         self

@@ -40,7 +40,7 @@ impl<'a> Grounding<'a> {
         stats: &mut Stats,
     ) -> Result<Self> {
         let (start, instance) = (Instant::now(), program.instance);
-        let mut unfolder = Unfolder::new(Arc::clone(program), &settings.cancel);
+        let mut unfolder = Unfolder::new(Arc::clone(program), &settings.cancel).with_threads(settings.threads);
         let targets = unfolder.targets()?;
         let target_signals = unfolder.pairs(targets.iter().copied())?;
         let signals = unfolder.pairs(pairs.iter().copied())?;
