@@ -14,8 +14,10 @@ pub(super) struct Chain {
     /// Never empty.
     pub(super) steps: Vec<Step>,
     pub(super) ending: Ending,
-    /// Whether it is true of every correct assignment.
+    /// Whether it is true of every correct assignment or, under a stable semantics, of every stable one.
     pub(super) founded: bool,
+    /// Whether its pairs are undefined in the well-founded model. Then none of them holds.
+    pub(super) undefined: bool,
 }
 
 /// A pair with its value, and the way from its node to that of the next step or of the fault.
@@ -62,7 +64,7 @@ impl Claims<'_> {
             }
             current = next.unwrap_or(current);
         };
-        Ok(Chain { steps, ending, founded: self[root].is_founded() })
+        Ok(Chain { steps, ending, founded: self[root].is_founded(), undefined: false })
     }
 
     /// Where a shape fails with all its descendants, its own definition is what its author will look at.

@@ -2,11 +2,13 @@
 //!
 //! A claim gives the value of a shape at a node. Its reasons are the claims about its operands that speak for
 //! that value, and enough of them force it whatever the others are. A negation is read through.
+//! What is undefined in the well-founded model is no reason for anything.
 
 use crate::check::{Evaluator, Judge, Rule, bag};
 use crate::engine::solve::Witness;
 use crate::graph::{Direction, IdTriple, NodeId};
 use crate::schema::{Instance, NameId, Pair, PathId, Shape, ShapeId, TripleExpr, TripleExprId};
+use crate::support::control::Cancel;
 use crate::support::error::Result;
 use foldhash::HashMap;
 use std::ops::Index;
@@ -32,7 +34,7 @@ pub(super) struct Claim {
 }
 
 impl Claim {
-    /// A founded claim is true of every correct assignment.
+    /// A founded claim is true of every correct assignment or, under a stable semantics, of every stable one.
     pub(super) fn is_founded(&self) -> bool {
         self.founded == Some(true)
     }
@@ -54,6 +56,7 @@ pub(super) struct Edge {
 pub(super) struct Claims<'a> {
     pub(super) instance: &'a Instance<'a>,
     pub(super) judge: Judge<'a>,
+    pub(super) cancel: &'a Cancel,
     pub(super) all: Vec<Claim>,
     numbers: HashMap<(Subject, NodeId), ClaimId>,
     has_names: Vec<bool>,
@@ -105,11 +108,12 @@ pub(super) fn edges_at(instance: &Instance<'_>, node: NodeId) -> Vec<(Direction,
 }
 
 impl<'a> Claims<'a> {
-    /// The roots must be distinct. They become the first claims.
+    /// The roots must be distinct, and none undefined. They become the first claims.
     pub(super) fn new(evaluator: &'a Evaluator<'a>, witness: &mut Witness<'_>, roots: &[Pair]) -> Result<Self> {
         let (instance, judge) = (evaluator.instance, Judge::new(evaluator));
         let (all, numbers) = Default::default();
-        let mut claims = Self { instance, judge, all, numbers, has_names: with_names(instance) };
+        let mut claims =
+            Self { instance, judge, cancel: &evaluator.cancel, all, numbers, has_names: with_names(instance) };
         for root in roots {
             claims.about(Subject::Name(root.name), root.node, witness)?;
         }
@@ -177,7 +181,7 @@ impl<'a> Claims<'a> {
     }
 
     fn count(&self, operands: &[(ShapeId, NodeId)], wanted: bool, witness: &mut Witness<'_>) -> Result<u64> {
-        operands.iter().map(|&(shape, node)| Ok(u64::from(witness.holds(shape, node)? == wanted))).sum()
+        operands.iter().map(|&(shape, node)| Ok(u64::from(witness.truth(shape, node)? == Some(wanted)))).sum()
     }
 
     /// Why at least `count` of the operands have the value `wanted`, or why not.
@@ -192,7 +196,7 @@ impl<'a> Claims<'a> {
         let need = if reached { count } else { (operands.len() as u64 + 1).saturating_sub(count) };
         let mut reasons = Vec::new();
         for (shape, node) in operands.into_iter().filter(|_| need > 0) {
-            if (witness.holds(shape, node)? == wanted) == reached {
+            if witness.truth(shape, node)? == Some(wanted == reached) {
                 reasons.push(self.reason(shape, node, witness)?);
             }
         }
@@ -214,7 +218,7 @@ impl<'a> Claims<'a> {
                     TripleExpr::Edge(_, _, asked) if matches!(self.instance.schema[asked], Shape::True) => {
                         fits.push((atom, None));
                     }
-                    TripleExpr::Edge(_, _, asked) if witness.holds(asked, far)? == holds => {
+                    TripleExpr::Edge(_, _, asked) if witness.truth(asked, far)? == Some(holds) => {
                         reasons.push(self.reason(asked, far, witness)?);
                         fits.push((atom, reasons.last().copied()));
                     }

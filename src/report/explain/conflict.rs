@@ -1,6 +1,7 @@
 //! Targets and definitions that no assignment satisfies together, with the triples that tie them and any odd loop or clique.
 
 use super::Question;
+use super::chain::Chain;
 use super::claims::{Quantifier, edges_at, with_names};
 use super::minimise::{Minimiser, Stop};
 use crate::check::pigeonhole::Row;
@@ -18,7 +19,7 @@ const MAX_TRACED: usize = 5000;
 /// How many pairs are tried as the start of the shortest odd loop.
 const MAX_STARTS: usize = 20;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Conflict {
     pub(super) targets: Vec<Pair>,
     /// The pairs whose definitions are needed. Every other pair may take any value.
@@ -33,6 +34,8 @@ pub(super) struct Conflict {
     pub(super) odd_loop: Vec<(Pair, bool)>,
     /// Sorted. There is one more member than each has names, and no two can use the same place in their lists.
     pub(super) clique: Vec<Member>,
+    /// In place of definitions, if correct assignments meet the targets but none is stable: a circle of support in one.
+    pub(super) circular: Option<Chain>,
 }
 
 /// A node at which one of some names must hold or, without `holds`, must fail.
@@ -54,17 +57,7 @@ impl Conflict {
     /// A target that these definitions refute by propagation alone.
     pub(super) fn of_one(instance: &Instance<'_>, target: Pair, mut definitions: Vec<Pair>) -> Self {
         instance.sort(&mut definitions);
-        let (targets, (triples, odd_loop, clique)) = (vec![target], Default::default());
-        Self {
-            targets,
-            definitions,
-            targets_minimal: true,
-            definitions_minimal: false,
-            stopped: None,
-            triples,
-            odd_loop,
-            clique,
-        }
+        Self { targets: vec![target], definitions, targets_minimal: true, ..Self::default() }
     }
 }
 
@@ -85,6 +78,7 @@ pub(super) fn find(instance: &Instance<'_>, targets: &[Pair], question: &Questio
         stopped,
         triples: Vec::new(),
         odd_loop: Vec::new(),
+        circular: None,
         clique: pigeons.iter().map(|row| Member::new(&formula, row)).collect(),
     };
     conflict.clique.sort_by_key(|member| (member.names[0], member.holds, instance.domain.text(member.node)));

@@ -5,6 +5,7 @@ use super::conflict::{Conflict, Member};
 use super::text::{ending_text, headline, stop_text};
 use super::wording::Words;
 use super::{Explanation, Kind};
+use crate::engine::solve::Semantics;
 use crate::graph::IdTriple;
 use crate::schema::{Instance, Pair};
 use serde_json::{Value, json};
@@ -77,6 +78,9 @@ impl Writer<'_> {
             value
         });
         value["steps"] = steps.collect();
+        if self.explanation.semantics == Semantics::WellFounded {
+            value["truth"] = if chain.undefined { "undefined".into() } else { chain.steps[0].holds.to_string().into() };
+        }
         value["founded"] = chain.founded.into();
         value["message"] = ending_text(words, chain, self.explanation.semantics).into();
         match &chain.ending {
@@ -111,6 +115,7 @@ impl Writer<'_> {
             "triples": self.triples(&conflict.triples),
             "loop": Value::from_iter(odd_loop),
             "clique": Value::from_iter(clique),
+            "circular": conflict.circular.as_ref().map(|chain| self.chain(chain)),
             "targets_minimal": conflict.targets_minimal,
             "definitions_minimal": conflict.definitions_minimal,
             "stopped_early": conflict.stopped.is_some(),

@@ -8,9 +8,11 @@ mod json;
 mod minimise;
 mod picture;
 mod ranking;
+mod stable;
 #[cfg(test)]
 mod tests;
 mod text;
+mod undefined;
 mod wording;
 
 pub(crate) use json::json;
@@ -19,13 +21,13 @@ pub(crate) use text::text;
 
 use crate::check::Evaluator;
 use crate::engine::solve::{self, Outcome, Semantics, Settings, Stats, Verdict, Witness};
-use crate::graph::Domain;
 use crate::schema::{Instance, Pair, Selector, Shape, Target};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use chain::Chain;
 use claims::Claims;
 use conflict::Conflict;
+use undefined::Undefined;
 
 pub(crate) struct Question<'a> {
     pub(crate) semantics: Semantics,
@@ -46,11 +48,11 @@ enum Kind {
     Witness,
     /// Targets fail in the fixpoint.
     Failure,
-    /// No correct assignment meets all targets.
+    /// No assignment that counts meets all targets.
     Conflict,
     /// Targets fail in the assignment.
     CounterExample,
-    /// No correct assignment exists.
+    /// No assignment that counts exists.
     OddLoop,
 }
 
@@ -72,30 +74,28 @@ pub(crate) struct Explanation {
 
 pub(crate) fn explain(instance: &Instance<'_>, question: &Question<'_>, stats: &mut Stats) -> Result<Explanation> {
     let Question { semantics, settings, .. } = *question;
-    if semantics.extends_lfp() {
-        return Err(crate::Error::refused(format!("explain does not cover the {semantics} semantics")));
-    }
     let Some(subject) = question.subject else {
         return account(instance, question, &mut solve::validate(instance, semantics, settings, stats)?);
     };
-    let (mut schema, mut domain) = (instance.schema.clone(), Domain::new(instance.domain.graph));
+    let (mut schema, domain) = (instance.schema.clone(), stable::same_domain(instance));
     schema.targets.clear();
-    for outsider in instance.domain.nodes().skip(domain.len()) {
-        domain.insert(instance.domain.view(outsider).to_term().as_ref());
-    }
     let selector = schema.add(Shape::Among(vec![instance.domain.view(subject.node).to_term()]));
     let (selector, origin) = (Selector::Shape(selector), Default::default());
     schema.targets.push(Target { name: subject.name, selector, origin });
     let alone = Instance { schema: &schema, domain, queried: Vec::new() };
     let mut outcome = solve::validate(&alone, semantics, settings, stats)?;
-    if semantics == Semantics::Brave && outcome.verdict == Verdict::Conforms && is_target(instance, subject, settings)?
-    {
+    if semantics.is_brave() && outcome.verdict == Verdict::Conforms && is_target(instance, subject, settings)? {
         let together = solve::validate(instance, semantics, settings, stats)?;
         if together.violations.contains(&subject) {
             return displaced(instance, question, &together, subject);
         }
     }
     account(&alone, question, &mut outcome)
+}
+
+fn conflict(instance: &Instance<'_>, targets: &[Pair], question: &Question<'_>) -> Result<Conflict> {
+    let find = if question.semantics.is_stable() { stable::find } else { conflict::find };
+    find(instance, targets, question)
 }
 
 fn is_target(instance: &Instance<'_>, pair: Pair, settings: &Settings) -> Result<bool> {
@@ -111,14 +111,14 @@ fn displaced(
 ) -> Result<Explanation> {
     let failing = foldhash::HashSet::from_iter(&outcome.violations);
     let rivals = Vec::from_iter(outcome.targets.iter().copied().filter(|it| *it == subject || !failing.contains(it)));
-    let conflict = Some(conflict::find(instance, &rivals, question)?);
+    let conflict = Some(conflict(instance, &rivals, question)?);
     Ok(Explanation { conflict, ..Explanation::new(instance, question, outcome) })
 }
 
 fn account(instance: &Instance<'_>, question: &Question<'_>, outcome: &mut Outcome<'_>) -> Result<Explanation> {
     let mut explanation = Explanation::new(instance, question, outcome);
     if explanation.kind == Kind::OddLoop {
-        explanation.conflict = Some(conflict::find(instance, &[], question)?);
+        explanation.conflict = Some(conflict(instance, &[], question)?);
         return Ok(explanation);
     }
     let mut roots = Vec::from_iter(outcome.violations.iter().copied().take(question.limit));
@@ -127,7 +127,7 @@ fn account(instance: &Instance<'_>, question: &Question<'_>, outcome: &mut Outco
     let evaluator = Evaluator::new(instance, &question.settings.cancel);
     explanation.trace(&evaluator, question, witness, &roots)?;
     if explanation.kind == Kind::Conflict && explanation.conflict.is_none() {
-        explanation.conflict = Some(conflict::find(instance, &explanation.targets, question)?);
+        explanation.conflict = Some(conflict(instance, &explanation.targets, question)?);
     }
     Ok(explanation)
 }
@@ -165,15 +165,24 @@ impl Explanation {
         witness: &mut Witness<'_>,
         roots: &[Pair],
     ) -> Result<()> {
-        let mut claims = Claims::new(evaluator, witness, roots)?;
+        let (mut decided, mut undefined) = (Vec::new(), Undefined::new(evaluator));
+        let mut loops = Vec::new();
+        for (at, &root) in roots.iter().enumerate() {
+            match witness.truth(evaluator.instance.schema[root.name].body, root.node)? {
+                Some(_) => decided.push(root),
+                None => loops.push((at, undefined.chain(root, witness)?)),
+            }
+        }
+        let mut claims = Claims::new(evaluator, witness, &decided)?;
         claims.rank(self.semantics)?;
         // The roots are the first claims. Under `brave` only what holds in every assignment is a reason.
-        let roots = Vec::from_iter((0..roots.len()).filter(|&root| match self.kind {
+        let roots = Vec::from_iter((0..decided.len()).filter(|&root| match self.kind {
             Kind::Conflict => claims[root].is_founded(),
             Kind::CounterExample => !claims[root].holds,
             _ => true,
         }));
         self.chains = roots.iter().map(|&root| claims.chain(root, witness)).collect::<Result<_>>()?;
+        loops.into_iter().for_each(|(at, chain)| self.chains.insert(at, chain));
         if let (Kind::Conflict, Some(&root)) = (self.kind, roots.first()) {
             let definitions = claims.support(&[root]).into_iter().map(|(pair, _)| pair).collect();
             self.conflict = Some(Conflict::of_one(claims.instance, self.chains[0].steps[0].pair, definitions));

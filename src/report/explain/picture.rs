@@ -3,7 +3,7 @@
 use super::chain::{Chain, Ending};
 use super::claims::edges_at;
 use super::conflict::Conflict;
-use super::text::{clique_text, elided, ending_text, headline, stop_text};
+use super::text::{circular_text, clique_text, elided, ending_text, headline, stop_text};
 use super::wording::{Words, counted};
 use super::{Explanation, Kind};
 use crate::graph::{Direction, IdTriple, NodeId};
@@ -22,9 +22,17 @@ pub(crate) fn picture(instance: &Instance<'_>, explanation: &Explanation, room: 
     let mut canvas = Canvas { words: Words(instance), picture, places, ghosts, room, is_cut: false };
     match (&explanation.conflict, explanation.kind) {
         (_, Kind::Witness) => canvas.witness(explanation),
+        (Some(conflict @ Conflict { circular: Some(chain), .. }), _) => {
+            canvas.chain(chain, if whole_chains { usize::MAX } else { STEPS });
+            conflict.targets.iter().for_each(|pair| canvas.outline(pair.node, Outline::Bold));
+            canvas.picture.captions.extend([circular_text(conflict), "the red cycle.".to_owned()]);
+        }
         (Some(conflict), _) if explanation.chains.is_empty() => canvas.conflict(conflict),
         _ => {
             explanation.chains.iter().for_each(|it| canvas.chain(it, if whole_chains { usize::MAX } else { STEPS }));
+            if explanation.chains.iter().any(|chain| chain.undefined) {
+                canvas.picture.legend_title = "undefined, or else with its value";
+            }
             if let [only] = &explanation.chains[..] {
                 let lead = if matches!(only.ending, Ending::Cycle(_)) { "The chain leads" } else { "At fault:" };
                 canvas
@@ -110,7 +118,7 @@ impl Canvas<'_> {
         let elided = elided(chain.steps.len(), shown);
         let cycle = if let Ending::Cycle(start) = chain.ending { start } else { usize::MAX };
         for (at, step) in chain.steps.iter().enumerate().filter(|(at, _)| !elided.contains(at)) {
-            self.paint(step.pair, Some(step.holds));
+            self.paint(step.pair, Some(step.holds).filter(|_| !chain.undefined));
             let line = if at >= cycle { Line::Fault } else { Line::Plain };
             step.links.iter().flat_map(|link| &link.triples).for_each(|&triple| self.triple(triple, line));
         }
@@ -118,7 +126,7 @@ impl Canvas<'_> {
         let stops = [Some(elided.start), Some(cycle).filter(|start| elided.contains(start)), Some(elided.end)];
         for leg in Vec::from_iter(stops.into_iter().flatten()).windows(2).filter(|leg| leg[0] < leg[1]) {
             let [from, to] = [leg[0], leg[1]].map(|at| {
-                self.paint(chain.steps[at].pair, Some(chain.steps[at].holds));
+                self.paint(chain.steps[at].pair, Some(chain.steps[at].holds).filter(|_| !chain.undefined));
                 self.place(chain.steps[at].pair.node)
             });
             if let (Some(from), Some(to)) = (from, to) {

@@ -3,6 +3,7 @@
 //! So where one reason is enough a claim gets its nearest, and where all are needed it ends with its farthest.
 //! When nothing more follows, the rest lies on or behind a cycle. The pairs of the lowest stratum are then
 //! assumed: under a fixpoint only those that have its starting value, since the others must be derived.
+//! Under the stable and well-founded semantics, unfounded sets come before any other assumption.
 
 use super::claims::{Claim, ClaimId, Claims, Need, Subject};
 use crate::engine::solve::Semantics;
@@ -23,7 +24,8 @@ struct Ranking<'r, 'a> {
 }
 
 impl Claims<'_> {
-    pub(super) fn rank(&mut self, semantics: Semantics) -> Result<()> {
+    /// Returns a pair that holds although nothing but its own holding leads to it, if the semantics forbids that.
+    pub(super) fn rank(&mut self, semantics: Semantics) -> Result<Option<ClaimId>> {
         let (schema, mut readers) = (self.instance.schema, vec![Vec::new(); self.all.len()]);
         for (reader, claim) in self.all.iter().enumerate() {
             claim.reasons.iter().for_each(|&reason| readers[reason].push(reader));
@@ -32,28 +34,35 @@ impl Claims<'_> {
         let is_test = |claim: &Claim| matches!(claim.subject, Subject::Shape(it) if matches!(schema[it], Shape::Among(_) | Shape::Value(_) | Shape::True | Shape::False));
         let mut order = Vec::from_iter(0..self.all.len());
         order.sort_by_key(|&claim| !is_test(&self[claim]));
-        let assumptions = self.assumptions(semantics);
+        let strata = Strata::new(schema);
+        let assumptions = self.assumptions(semantics, &strata);
         let (pending, put_off) = Default::default();
         let mut ranking = Ranking { claims: self, readers, pending, put_off, founded: true };
         order.into_iter().try_for_each(|claim| ranking.attempt(claim))?;
         ranking.propagate()?;
+        ranking.founded = semantics.is_stable();
+        while semantics.extends_lfp() && ranking.assume_unfounded()? {}
         ranking.founded = false;
+        let mut circular = None;
         for batch in assumptions.chunk_by(|one, other| one.0 == other.0) {
-            for &(_, claim) in batch {
+            for &((_, is_derived), claim) in batch {
                 if ranking.claims[claim].founded.is_none() {
-                    ranking.claims.all[claim].grounds = ranking.claims[claim].reasons.clone();
-                    ranking.accept(claim);
+                    circular = circular.or(is_derived.then_some(claim));
+                    ranking.assume(claim);
                 }
             }
             ranking.propagate()?;
         }
-        Ok(())
+        Ok(circular)
     }
 
     /// The claims about pairs, in the order in which they may be assumed.
-    fn assumptions(&self, semantics: Semantics) -> Vec<((usize, bool), ClaimId)> {
-        let strata = Strata::new(self.instance.schema);
-        let is_derived = |holds| semantics.is_fixpoint() && holds == (semantics == Semantics::Lfp);
+    fn assumptions(&self, semantics: Semantics, strata: &Strata) -> Vec<((usize, bool), ClaimId)> {
+        let is_derived = |holds: bool| match semantics {
+            Semantics::Brave | Semantics::Cautious => false,
+            Semantics::Gfp => !holds,
+            _ => holds,
+        };
         let turn = |(id, claim): (ClaimId, &Claim)| match claim.subject {
             Subject::Name(name) => Some(((strata.level(name), is_derived(claim.holds)), id)),
             Subject::Shape(_) => None,
@@ -68,6 +77,46 @@ impl Ranking<'_, '_> {
     fn accept(&mut self, claim: ClaimId) {
         self.claims.all[claim].founded = Some(self.founded);
         self.pending.push_back(claim);
+    }
+
+    fn assume(&mut self, claim: ClaimId) {
+        self.claims.all[claim].grounds = self.claims[claim].reasons.clone();
+        self.accept(claim);
+    }
+
+    /// Assumes the greatest set of failing pairs whose failure follows from itself and from what is ranked,
+    /// through no further pair that holds. Says whether there was any.
+    fn assume_unfounded(&mut self) -> Result<bool> {
+        let is_name = |claim: &Claim| matches!(claim.subject, Subject::Name(_));
+        let mut usable = vec![true; self.claims.all.len()];
+        let mut left = Vec::from_iter(self.claims.all.iter().map(|claim| claim.reasons.len()));
+        let is_open = |claim: &Claim| claim.founded.is_none();
+        let holding = (0..usable.len())
+            .filter(|&at| is_open(&self.claims[at]) && is_name(&self.claims[at]) && self.claims[at].holds);
+        let (mut dropped, mut doubted) = (Vec::from_iter(holding), BTreeSet::new());
+        loop {
+            while let Some(claim) = dropped.pop() {
+                if std::mem::replace(&mut usable[claim], false) {
+                    for &reader in self.readers[claim].iter().filter(|&&reader| is_open(&self.claims[reader])) {
+                        left[reader] -= 1;
+                        match self.claims[reader].need {
+                            Need::Count(need) => dropped.extend((left[reader] < need).then_some(reader)),
+                            Need::Match(..) => _ = doubted.insert((self.claims[reader].reasons.len(), reader)),
+                        }
+                    }
+                }
+            }
+            self.claims.cancel.check()?;
+            let Some((_, claim)) = doubted.pop_first() else { break };
+            let known = Vec::from_iter(self.claims[claim].reasons.iter().copied().filter(|&reason| usable[reason]));
+            dropped.extend((usable[claim] && !self.claims.is_forced(claim, &known)?).then_some(claim));
+        }
+        let unfounded = Vec::from_iter(
+            (0..usable.len()).filter(|&at| usable[at] && is_open(&self.claims[at]) && is_name(&self.claims[at])),
+        );
+        unfounded.iter().for_each(|&claim| self.assume(claim));
+        self.propagate()?;
+        Ok(!unfounded.is_empty())
     }
 
     /// Accepts a claim if the reasons known so far force it, and keeps the shortest start of them that does.

@@ -131,6 +131,74 @@ fn explanations_are_true_and_conflicts_minimal() {
     assert_eq!(kinds.len(), 5, "{kinds:?}");
 }
 
+/// Returns what it has seen: an undefined chain, and circular support.
+fn check_founded(case: &Case, explanation: &Explanation) -> [bool; 2] {
+    let (instance, strata) = (case.instance(), Strata::new(&case.schema));
+    let plain = Evaluator::new(&instance, &Cancel::new());
+    let ((sure, possible), stable) = (plain.well_founded().unwrap(), plain.stable_models().unwrap());
+    let bears_out = |chain: &Chain, it: &Assignment| chain.steps.iter().all(|step| it.holds(step.pair) == step.holds);
+    for chain in &explanation.chains {
+        check_links(case, chain);
+        assert!(
+            !chain.founded || stable.iter().all(|it| it.holds(chain.steps[0].pair) == chain.steps[0].holds),
+            "{case}"
+        );
+        if explanation.semantics.is_stable() {
+            assert!(stable.iter().any(|it| bears_out(chain, it)), "{case}");
+            continue;
+        }
+        assert!(bears_out(chain, &sure), "{case}");
+        assert!(chain.steps.iter().all(|step| possible.holds(step.pair) == (step.holds || chain.undefined)), "{case}");
+        let Ending::Cycle(start) = chain.ending else { continue };
+        let cycle = &chain.steps[start..];
+        assert!(cycle.iter().all(|step| !step.holds), "{case}");
+        assert!(!chain.undefined || !strata.of(cycle[0].pair.name).monotone, "{case}");
+    }
+    let meets = |targets: &[Pair], it: &Assignment| targets.iter().all(|&target| it.holds(target));
+    if let Some(Conflict { targets, circular, .. }) = &explanation.conflict {
+        assert!(!stable.iter().any(|it| meets(targets, it)), "{case}");
+        for spared in 0..targets.len() {
+            assert!(
+                stable.iter().any(|it| meets(&targets[..spared], it) && meets(&targets[spared + 1..], it)),
+                "{case}"
+            );
+        }
+        if let Some(chain) = circular {
+            check_links(case, chain);
+            assert!(matches!(chain.ending, Ending::Cycle(_)) && chain.steps.iter().all(|step| step.holds), "{case}");
+            assert!(plain.models().unwrap().iter().any(|it| meets(targets, it) && bears_out(chain, it)), "{case}");
+        }
+    }
+    assert_eq!(explanation.conflict.is_some(), matches!(explanation.kind, Kind::Conflict | Kind::OddLoop), "{case}");
+    assert!(text(&instance, explanation, 2).contains(&explanation.semantics.to_string()));
+    assert!(picture(&instance, explanation, 2, false).dot().starts_with("digraph"));
+    let json = json(&instance, explanation);
+    [json["chains"][0]["truth"] == "undefined", json["conflict"]["circular"].is_object()]
+}
+
+#[test]
+fn stable_and_well_founded_explanations_are_true() {
+    let choice = "shape In = not Out  shape Out = not In  shape S = exists :p . S or In and test(:n0)";
+    let written =
+        ["shape T = S and not In  target T on test(:n0)", "shape T = not T and test(:n0) and not (S and Out)"];
+    let written = written.map(|rest| Case {
+        schema: testing::schema(&format!("{choice}  {rest}")),
+        graph: testing::graph(":n0 :p :n0 ."),
+    });
+    let drawn = Dialect::ALL.into_iter().flat_map(|dialect| (0..12).map(move |seed| random(dialect, Size::TINY, seed)));
+    let mut seen = [0, 0];
+    for (case, seed) in drawn.chain(written).zip(0..) {
+        let instance = case.instance();
+        for semantics in [Semantics::StableBrave, Semantics::StableCautious, Semantics::WellFounded] {
+            for subject in [None, instance.pairs().nth(seed as usize % 5)] {
+                let found = check_founded(&case, &ask(&instance, semantics, subject, seed, &Cancel::new()));
+                seen = [0, 1].map(|kind| seen[kind] + usize::from(found[kind]));
+            }
+        }
+    }
+    assert!(seen[0] > 10 && seen[1] >= 3, "{seen:?}");
+}
+
 #[test]
 fn a_clique_is_shown_in_every_style_of_colouring() {
     for (style, seed) in quick_styles().map(|style| (style, 1)).chain([(0, 3)]) {

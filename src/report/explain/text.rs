@@ -15,14 +15,15 @@ use std::ops::Range;
 /// `shown` is the most entries of one list.
 pub(crate) fn text(instance: &Instance<'_>, explanation: &Explanation, shown: usize) -> String {
     let mut page = Page { words: Words(instance), explanation, shown, lines: vec![headline(instance, explanation)] };
+    let assignment = explanation.semantics.assignment();
     explanation.chains.iter().for_each(|chain| page.chain(chain));
     match (&explanation.conflict, explanation.kind) {
         (Some(conflict), _) if explanation.chains.is_empty() => page.conflict(conflict),
         (Some(_), _) => {
-            page.paragraph("Each target above fails in every correct assignment, so it is a minimal conflict alone.")
+            page.paragraph(format!("Each target above fails in every {assignment}, so it is a minimal conflict alone."))
         }
         (None, Kind::Witness) => page.assignment(witness_title(explanation.semantics)),
-        (None, Kind::CounterExample) => page.assignment("The counter-example, a correct assignment in which:"),
+        (None, Kind::CounterExample) => page.assignment(&format!("The counter-example, a {assignment} in which:")),
         (None, _) => {}
     }
     let left = explanation.violation_count.saturating_sub(explanation.chains.len());
@@ -37,19 +38,32 @@ pub(super) fn headline(instance: &Instance<'_>, explanation: &Explanation) -> St
     let (all, plural) = (counted(targets.len(), "target"), *violation_count != 1);
     let head = match explanation.subject {
         Some(pair) if *kind != Kind::OddLoop => {
-            return format!("{} under {semantics} semantics", Words(instance).fact(pair, *kind == Kind::Witness));
+            let undefined = explanation.chains.iter().any(|chain| chain.undefined);
+            return format!(
+                "{} under {semantics} semantics",
+                fact(Words(instance), pair, *kind == Kind::Witness, undefined)
+            );
         }
         _ => format!("{verdict} under {semantics} semantics"),
     };
+    let assignment = semantics.assignment();
     let failing = format!("{violation_count} of {all} {}", if plural { "fail" } else { "fails" });
     match kind {
-        Kind::OddLoop => format!("{head}: no correct assignment exists"),
+        Kind::OddLoop => format!("{head}: no {assignment} exists"),
         Kind::Witness if targets.is_empty() => format!("{head}: no node is a target"),
         Kind::Witness => format!("{head}: {all} checked"),
         Kind::Failure => format!("{head}: {failing}"),
-        Kind::Conflict => format!("{head}: no correct assignment meets all targets"),
-        Kind::CounterExample if plural => format!("{head}: {failing}, each in some correct assignment"),
-        Kind::CounterExample => format!("{head}: {failing} in some correct assignment"),
+        Kind::Conflict => format!("{head}: no {assignment} meets all targets"),
+        Kind::CounterExample if plural => format!("{head}: {failing}, each in some {assignment}"),
+        Kind::CounterExample => format!("{head}: {failing} in some {assignment}"),
+    }
+}
+
+fn fact(words: Words<'_>, pair: Pair, holds: bool, undefined: bool) -> String {
+    if undefined {
+        format!("{} is undefined at {}", words.name(pair.name), words.node(pair.node))
+    } else {
+        words.fact(pair, holds)
     }
 }
 
@@ -79,17 +93,26 @@ pub(super) fn ending_text(words: Words<'_>, chain: &Chain, semantics: Semantics)
             return format!("{} {} at {}{clash}{detail}", words.shape(*constraint), verb(*holds), words.node(*node));
         }
     };
+    let all = |holds: bool| chain.steps[start..].iter().all(|step| step.holds == holds);
     let meaning = match semantics {
+        _ if chain.undefined => "It passes through a negation, and nothing outside it decides it",
+        Semantics::StableBrave | Semantics::StableCautious if all(false) => "It has no foundation, so it fails",
+        Semantics::StableBrave | Semantics::StableCautious if all(true) => "It holds only because of itself",
         Semantics::Lfp => "It has no foundation, and the least fixpoint takes it to fail",
         Semantics::Gfp => "Nothing refutes it, and the greatest fixpoint takes it to hold",
         Semantics::Brave | Semantics::Cautious => "These values support each other in this assignment",
         Semantics::StableBrave | Semantics::StableCautious => {
-            "This assignment chooses these values, and nothing in it holds only because of itself"
+            "It passes through a negation, and this assignment chooses these values"
         }
         Semantics::WellFounded => "It has no foundation, and the well-founded model takes it to fail",
     };
     let length = counted(chain.steps.len() - start, "step");
     format!("back to {}, a cycle of {length}. {meaning}", words.pair(chain.steps[start].pair))
+}
+
+pub(super) fn circular_text(conflict: &Conflict) -> String {
+    let which = ["exist", "meet it", "meet them"][conflict.targets.len().min(2)];
+    format!("Correct assignments {which}, but in each something holds only because of itself. In one of them:")
 }
 
 pub(super) fn stop_text(conflict: &Conflict) -> Option<String> {
@@ -137,7 +160,7 @@ impl Page<'_> {
         self.lines.push(String::new());
         for (at, step) in chain.steps.iter().enumerate() {
             if !elided.contains(&at) {
-                self.step(step, if at == 0 { "" } else { "  because " });
+                self.step(step, chain.undefined, if at == 0 { "" } else { "  because " });
             } else if at == elided.start {
                 self.lines.push(format!("  ... {} (--show-all lists them)", counted(elided.len(), "more step")));
             }
@@ -159,9 +182,9 @@ impl Page<'_> {
         self.list("    ", fault.missing.iter().map(missing));
     }
 
-    fn step(&mut self, step: &Step, lead: &str) {
+    fn step(&mut self, step: &Step, undefined: bool, lead: &str) {
         let words = self.words;
-        self.lines.push(format!("{lead}{}", words.fact(step.pair, step.holds)));
+        self.lines.push(format!("{lead}{}", fact(words, step.pair, step.holds, undefined)));
         for link in step.links.iter().filter(|link| !link.triples.is_empty()) {
             let triples = self.capped(link.triples.iter().map(|&triple| words.triple(triple))).join(", ");
             self.lines.push(format!("    through {triples}  [{}]", words.shape(link.constraint)));
@@ -170,7 +193,7 @@ impl Page<'_> {
 
     fn conflict(&mut self, conflict: &Conflict) {
         let words = self.words;
-        if conflict.targets.is_empty() {
+        if conflict.targets.is_empty() && conflict.circular.is_none() {
             self.paragraph("This loop passes through negation an odd number of times:");
             let next = conflict.odd_loop.iter().cycle().skip(1);
             let edges = Vec::from_iter(conflict.odd_loop.iter().zip(next));
@@ -183,7 +206,7 @@ impl Page<'_> {
                 )
             };
             self.list("  ", edges.into_iter().map(line));
-        } else {
+        } else if !conflict.targets.is_empty() {
             self.paragraph(match (conflict.targets.len(), conflict.targets_minimal) {
                 (1, _) => "This target cannot hold:".to_owned(),
                 (count, true) => {
@@ -194,6 +217,11 @@ impl Page<'_> {
             self.list("  ", conflict.targets.iter().map(|&pair| words.pair(pair)));
         }
         self.clique(&conflict.clique);
+        if let Some(chain) = &conflict.circular {
+            self.paragraph(circular_text(conflict));
+            self.chain(chain);
+            return stop_text(conflict).into_iter().for_each(|note| self.paragraph(note));
+        }
         self.paragraph(format!("The contradiction needs only {}:", counted(conflict.definitions.len(), "definition")));
         for pairs in conflict.definitions.chunk_by(|one, other| one.name == other.name) {
             let declaration = &words.0.schema[pairs[0].name];
