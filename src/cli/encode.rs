@@ -1,13 +1,13 @@
 //! `encode`: a question as DIMACS CNF, for any SAT tool.
 
 use super::cubes;
-use super::flags::{Destination, Search};
+use super::flags::{Destination, QueryChoice, Search};
 use super::inputs::Inputs;
 use super::output::Output;
 use super::session::Session;
 use super::status::Status;
-use crate::{Format, Query, Result};
-use clap::{Args, ValueEnum};
+use crate::{Format, Result};
+use clap::Args;
 
 /// Write a question as DIMACS CNF, for any SAT tool
 ///
@@ -19,9 +19,8 @@ use clap::{Args, ValueEnum};
 pub(super) struct Encode {
     #[command(flatten)]
     inputs: Inputs,
-    /// What the formula stands for
-    #[arg(long, default_value = "models", ignore_case = true)]
-    query: QueryName,
+    #[command(flatten)]
+    query: QueryChoice,
     /// text is DIMACS; json has the same atoms and clauses in one object
     #[arg(long, default_value = "text", ignore_case = true)]
     format: Format,
@@ -35,28 +34,13 @@ pub(super) struct Encode {
     search: Search,
 }
 
-#[derive(ValueEnum, Clone, Copy, Debug)]
-enum QueryName {
-    /// Projected on the atoms, its models are the correct assignments
-    Models,
-    /// Satisfiable exactly when the graph conforms under brave
-    Brave,
-    /// Satisfiable exactly when some correct assignment fails a target
-    Cautious,
-}
-
 impl Encode {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let options = self.search.apply(session.options())?;
+        let (query, options) = (self.query.query()?, self.search.apply(session.options())?);
         let split = self.destination.output.as_deref().zip(self.cubes);
         split.map_or(Ok(()), |(folder, count)| cubes::prepare(folder, count))?;
         let mut output = Output::open(self.destination.output.as_deref().filter(|_| split.is_none()))?;
         let (schema, graph) = self.inputs.load(session)?;
-        let query = match self.query {
-            QueryName::Models => Query::Models,
-            QueryName::Brave => Query::Brave,
-            QueryName::Cautious => Query::Cautious,
-        };
         let encoding = schema.encode(&graph, query, &options)?;
         match (split, self.format) {
             (Some((folder, count)), _) => cubes::write(folder, count, &encoding)?,

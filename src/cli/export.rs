@@ -1,14 +1,14 @@
 //! `export`: an instance in the language of another kind of solver.
 
-use super::flags::Destination;
+use super::flags::{Destination, QueryChoice};
 use super::inputs::Inputs;
 use super::session::Session;
 use super::status::Status;
-use crate::{Format, Query, Result};
+use crate::{Format, Result};
 use clap::{Args, ValueEnum};
 use std::io::Write;
 
-/// Write a logic program, for clingo, whose answer sets are the correct assignments
+/// Write a logic program, for clingo, whose answer sets are the correct or the stable assignments
 #[derive(Args)]
 #[command(after_help = "Example:\n  shapesat export --to asp --schema schema.ssl --data data.nt | clingo 0")]
 pub(super) struct Export {
@@ -17,9 +17,8 @@ pub(super) struct Export {
     /// The language
     #[arg(long, default_value = "asp", value_name = "LANGUAGE", ignore_case = true)]
     to: Formalism,
-    /// Which correct assignments are answer sets
-    #[arg(long, default_value = "models", ignore_case = true)]
-    query: Which,
+    #[command(flatten)]
+    query: QueryChoice,
     /// text is the program itself; json has it as the string "program"
     #[arg(long, default_value = "text", ignore_case = true)]
     format: Format,
@@ -33,30 +32,16 @@ enum Formalism {
     Asp,
 }
 
-#[derive(ValueEnum, Clone, Copy)]
-enum Which {
-    /// All of them
-    Models,
-    /// Those in which every target holds: there is one exactly when the graph conforms under brave
-    Brave,
-    /// Those in which some target fails: there is one exactly when the graph violates under cautious
-    Cautious,
-}
-
 impl Export {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let (query, options) = (self.query.query()?, session.options());
         let mut output = self.destination.open()?;
         let (schema, graph) = self.inputs.load(session)?;
-        let query = match self.query {
-            Which::Models => Query::Models,
-            Which::Brave => Query::Brave,
-            Which::Cautious => Query::Cautious,
-        };
         match (self.to, self.format) {
-            (Formalism::Asp, Format::Text) => schema.write_asp(&graph, query, &session.options(), &mut output)?,
+            (Formalism::Asp, Format::Text) => schema.write_asp(&graph, query, &options, &mut output)?,
             (Formalism::Asp, Format::Json) => {
                 let mut program = Vec::new();
-                schema.write_asp(&graph, query, &session.options(), &mut program)?;
+                schema.write_asp(&graph, query, &options, &mut program)?;
                 writeln!(output, "{}", serde_json::json!({ "program": String::from_utf8_lossy(&program) }))?;
             }
         }

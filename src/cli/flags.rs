@@ -3,7 +3,7 @@
 use super::output::Output;
 use crate::api::Technique;
 use crate::support::process::words;
-use crate::{Error, Format, Options, Result, Semantics, Solver};
+use crate::{Error, Format, Options, Query, Result, Semantics, Solver};
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum, ValueHint};
 use std::num::NonZeroUsize;
@@ -41,6 +41,50 @@ pub(super) struct SemanticsChoice {
     /// Which correct assignments count [default: gfp for ShEx, else brave]
     #[arg(long, ignore_case = true)]
     pub(super) semantics: Option<Semantics>,
+}
+
+/// Which assignments a formula or a logic program stands for.
+#[derive(Args, Clone, Copy, Debug)]
+pub(super) struct QueryChoice {
+    /// Which assignments are its models
+    #[arg(long, default_value = "models", ignore_case = true)]
+    query: QueryName,
+    /// Keep only the stable ones, as for stable-brave and stable-cautious
+    #[arg(long)]
+    stable: bool,
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug)]
+enum QueryName {
+    /// All correct assignments
+    Models,
+    /// Those in which every target holds: there is one exactly when the graph conforms under brave
+    Brave,
+    /// Those in which some target fails: there is one exactly when the graph violates under cautious
+    Cautious,
+    /// The same as brave with --stable
+    StableBrave,
+    /// The same as cautious with --stable
+    StableCautious,
+    #[value(hide = true)]
+    WellFounded,
+}
+
+impl QueryChoice {
+    pub(super) fn query(self) -> Result<Query> {
+        Ok(match (self.query, self.stable) {
+            (QueryName::Models, false) => Query::Models,
+            (QueryName::Brave, false) => Query::Brave,
+            (QueryName::Cautious, false) => Query::Cautious,
+            (QueryName::Models, true) => Query::StableModels,
+            (QueryName::Brave | QueryName::StableBrave, _) => Query::StableBrave,
+            (QueryName::Cautious | QueryName::StableCautious, _) => Query::StableCautious,
+            (QueryName::WellFounded, _) => {
+                return Err(Error::refused("there is no query for the well-founded semantics, which needs no solver")
+                    .help("use validate or consequences with --semantics well-founded"));
+            }
+        })
+    }
 }
 
 /// How to search. None of it changes a verdict.

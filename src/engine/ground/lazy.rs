@@ -12,7 +12,12 @@ const LARGE_LEMMA_PERIOD: usize = 16;
 impl Formula<'_> {
     /// Whether the clauses can have models that [`Self::refine`] rejects.
     pub(crate) fn needs_refinement(&self) -> bool {
-        !self.lazy.is_empty() || self.loops.is_some()
+        !self.lazy.is_empty() || self.has_loops()
+    }
+
+    /// Whether they can have models that are not stable, where only stable ones count.
+    pub(crate) fn has_loops(&self) -> bool {
+        self.loops.is_some()
     }
 
     /// Adds a lemma for each match that the model wrongly denies, or else for each of its unfounded sets.

@@ -24,6 +24,29 @@ pub enum Query {
     Brave,
     /// There is a model exactly when some correct assignment fails a target.
     Cautious,
+    /// As `Models`, for the stable assignments. The three stable queries are refused if a positive loop stays open.
+    StableModels,
+    /// There is a model exactly when the graph conforms under `stable-brave`.
+    StableBrave,
+    /// There is a model exactly when some stable assignment fails a target.
+    StableCautious,
+}
+
+impl Query {
+    /// The semantics whose targets it asks about, if it does.
+    pub(crate) fn semantics(self) -> Option<Semantics> {
+        match self {
+            Self::Models | Self::StableModels => None,
+            Self::Brave => Some(Semantics::Brave),
+            Self::Cautious => Some(Semantics::Cautious),
+            Self::StableBrave => Some(Semantics::StableBrave),
+            Self::StableCautious => Some(Semantics::StableCautious),
+        }
+    }
+
+    pub(crate) fn is_stable(self) -> bool {
+        matches!(self, Self::StableModels | Self::StableBrave | Self::StableCautious)
+    }
 }
 
 /// Clauses, and the variable of each pair that has one.
@@ -40,15 +63,17 @@ pub(crate) fn encode(
     stats: &mut Stats,
 ) -> Result<Encoding> {
     let settings = &Settings { match_budget: MAX_MATCH_STEPS, ..settings.clone() };
-    match query {
-        Query::Models => encode_models(instance, settings, stats),
-        Query::Brave => encode_targets(instance, Semantics::Brave, settings, stats),
-        Query::Cautious => encode_targets(instance, Semantics::Cautious, settings, stats),
+    match query.semantics() {
+        None => encode_models(instance, query.is_stable(), settings, stats),
+        Some(semantics) => encode_targets(instance, semantics, settings, stats),
     }
 }
 
-fn encode_models(instance: &Instance<'_>, settings: &Settings, stats: &mut Stats) -> Result<Encoding> {
-    let (grounding, pairs) = Grounding::complete(instance, settings, stats)?;
+fn encode_models(instance: &Instance<'_>, stable: bool, settings: &Settings, stats: &mut Stats) -> Result<Encoding> {
+    let (mut grounding, pairs) = Grounding::complete(instance, settings, stats)?;
+    if stable {
+        grounding.settle(Semantics::StableBrave, &[], settings, stats)?;
+    }
     let mut grounder = grounding.grounder(settings);
     let mut search =
         Search::new(&mut grounder, &Part::whole(grounding.bounds(), &grounding.signals), true, settings, stats)?;
@@ -88,7 +113,7 @@ fn encode_targets(
     let mut grounder = grounding.grounder(settings);
     let mut search = Search::new(&mut grounder, &Part::whole(grounding.bounds(), &goals), false, settings, stats)?;
     let mut goals: Vec<Signal> = goals.into_iter().map(|goal| grounder.signal(goal)).collect();
-    if semantics == Semantics::Cautious {
+    if semantics.is_cautious() {
         goals = vec![search.formula.circuit.or(goals)];
     }
     let clauses = search.clauses(&goals);
@@ -101,8 +126,14 @@ fn encode_targets(
     Ok(Encoding { atoms: pairs.into_iter().map(|pair| (pair, variables[&pair])).collect(), cnf: clauses.cnf })
 }
 
-/// A lazy match is exact as it stands so long as nothing denies it.
+/// A lazy match is exact as it stands so long as nothing denies it. There can be exponentially many loop formulas.
 fn require_exact(formula: &Formula<'_>, clauses: &Clauses) -> Result<()> {
+    if formula.has_loops() {
+        let cause =
+            "under stable-brave and stable-cautious this instance needs loop formulas, so no formula was written";
+        return Err(Error::refused(cause)
+            .help("validate, models and consequences add them lazily, and export --stable writes a logic program"));
+    }
     if formula.lazy.iter().any(|lazy| clauses.is_supported(!lazy.variable)) {
         let cause = format!(
             "denying a neighbourhood match takes a circuit of more than {MAX_MATCH_STEPS} steps, so no formula was written"

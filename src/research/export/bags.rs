@@ -4,7 +4,7 @@
 //! failed match could not be stated. One counts; the other derives every subset that matches.
 
 use super::neighbourhood::{KeySet, key, overlapping};
-use super::shapes::{Translator, none_of};
+use super::shapes::Translator;
 use crate::check::bag::bucket;
 use crate::graph::{Direction, NodeId};
 use crate::schema::{Cardinality, Restriction, TripleExpr, TripleExprId};
@@ -56,25 +56,27 @@ impl Translator<'_> {
         let total = |set: &[usize], bound: fn(Cardinality) -> u64| {
             set.iter().fold(0_u64, |sum, &bin| sum.saturating_add(bound(bins[bin].cardinality))).min(most)
         };
-        let mut failures = Vec::new();
+        // No condition denies that an edge fits, so a name can be derived through them.
+        let mut conditions = vec![String::from("node(X)")];
         for set in lower {
             let fitting: Vec<_> = set.iter().map(|&bin| format!("K,Y : {}(X,K,Y)", bins[bin].fits)).collect();
-            failures.push(format!("#count {{ {} }} < {}", fitting.join(" ; "), total(&set, |c| c.min)));
+            conditions.push(format!("#count {{ {} }} >= {}", fitting.join(" ; "), total(&set, |c| c.min)));
         }
         for set in upper.iter().chain([&Vec::new()]) {
             let mut keys = self.keys_of_all(if set.is_empty() { parts } else { &[] });
             set.iter().for_each(|&bin| keys.union_with(&bins[bin].keys));
             let others = (0..bins.len()).filter(|bin| !set.contains(bin) && !bins[*bin].keys.is_disjoint(&keys));
-            let misfit: String = others.map(|bin| format!(", not {}(X,K,Y)", bins[bin].fits)).collect();
-            let (keys, room) = (self.key_predicate(&keys), total(set, |c| c.max.unwrap_or(u64::MAX)));
-            failures.push(format!("#count {{ K,Y : arc(X,K,Y), {keys}(K){misfit} }} > {room}"));
+            let (listed, room) = (self.key_predicate(&keys), total(set, |c| c.max.unwrap_or(u64::MAX)));
+            let elsewhere: Vec<_> = others.map(|bin| format!("K,Y : {}(X,K,Y), {listed}(K)", bins[bin].fits)).collect();
+            let all = format!("node(X), N = #count {{ K,Y : arc(X,K,Y), {listed}(K) }}");
+            let placed =
+                self.program.define("placed", format!("{all}, #count {{ {} }} >= N-{room}", elsewhere.join(" ; ")));
+            conditions.push(format!("{placed}(X)"));
         }
         if bins.iter().any(|bin| is_impossible(bin.cardinality)) {
-            failures.push("#true".into());
+            conditions.push("#false".into());
         }
-        let fails = self.program.helper("fails", 1);
-        failures.iter().for_each(|failure| self.program.line(format!("{fails}(X) :- node(X), {failure}.")));
-        Some(self.program.define("covers", none_of(&fails)))
+        Some(self.program.define("covers", conditions.join(", ")))
     }
 
     /// What a constraint on one edge asks of the key `K` and the far end `Y`.
@@ -82,7 +84,7 @@ impl Translator<'_> {
         let keys = self.keys_of(edge);
         let keys = self.key_predicate(&keys);
         match self.instance.schema[edge] {
-            TripleExpr::Edge(_, _, shape) => format!("{keys}(K), {}(Y)", self.shape(shape)),
+            TripleExpr::Edge(_, _, shape) => format!("{keys}(K), {}(Y)", self.positive(shape)),
             _ => format!("{keys}(K)"),
         }
     }

@@ -3,16 +3,17 @@
 //! The answer sets are the correct assignments, one for one. A recursive name is guessed by a choice
 //! rule and checked against its shape by two constraints. Every other atom is defined by stratified
 //! rules over the guess, so the guess fixes it. Thus a name may support itself, as the semantics
-//! asks, while reachability along a path may not.
+//! asks, while reachability along a path may not. For the stable assignments, [`monotone`] derives it instead.
 
 mod bags;
+mod monotone;
 mod neighbourhood;
 mod program;
 mod shapes;
 #[cfg(test)]
 mod tests;
 
-use crate::engine::solve::Query;
+use crate::engine::solve::{Query, Semantics};
 use crate::schema::{Instance, Selector, Strata};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
@@ -23,30 +24,36 @@ use std::io::Write;
 /// Under [`Query::Brave`] only the assignments in which every target holds are answer sets; under
 /// [`Query::Cautious`], only the others. Nothing is written if the schema is refused.
 pub(crate) fn write_asp(instance: &Instance<'_>, query: Query, cancel: &Cancel, out: &mut dyn Write) -> Result<()> {
-    let mut translator = Translator::new(instance, cancel);
-    catalogue(&mut translator);
-    if query != Query::Models {
-        targets(&mut translator, query);
+    let strata = Strata::new(instance.schema);
+    let mut translator = Translator::new(instance, &strata, cancel);
+    catalogue(&mut translator, &strata, query.is_stable())?;
+    let conforming = query.semantics().map(Semantics::is_brave);
+    if let Some(conforming) = conforming {
+        targets(&mut translator, conforming);
     }
     let program = translator.finish()?;
-    let which = match query {
-        Query::Models => "",
-        Query::Brave => " in which every target holds",
-        Query::Cautious => " in which some target fails",
+    let which = match conforming {
+        None => "",
+        Some(true) => " in which every target holds",
+        Some(false) => " in which some target fails",
     };
-    writeln!(out, "% The answer sets are the correct assignments{which}, as atoms holds(SHAPE,NODE).")?;
+    let kind = if query.is_stable() { "stable" } else { "correct" };
+    writeln!(out, "% The answer sets are the {kind} assignments{which}, as atoms holds(SHAPE,NODE).")?;
     writeln!(out, "#show holds/2.\n#defined holds/2.\n#defined node/1.\n#defined triple/3.")?;
     out.write_all(program.text().as_bytes())?;
     write_graph(instance, cancel, out)
 }
 
-fn catalogue(translator: &mut Translator<'_>) {
+fn catalogue(translator: &mut Translator<'_>, strata: &Strata, stable: bool) -> Result<()> {
     let schema = translator.instance.schema;
-    let strata = Strata::new(schema);
     for name in schema.names() {
-        let (atom, body) = (name_atom(name), translator.shape(schema[name].body));
-        let program = &mut translator.program;
-        program.line(format!("\nholds({},X) :- {atom}(X).", quoted(&schema[name].name.to_string())));
+        let atom = name_atom(name);
+        translator.program.line(format!("\nholds({},X) :- {atom}(X).", quoted(&schema[name].name.to_string())));
+        if stable && strata.of(name).recursive {
+            translator.derive(name, strata.level(name))?;
+            continue;
+        }
+        let (body, program) = (translator.shape(schema[name].body), &mut translator.program);
         if strata.of(name).recursive {
             program.line(format!("{{ {atom}(X) }} :- node(X)."));
             program.line(format!(":- {atom}(X), not {body}(X).\n:- {body}(X), not {atom}(X)."));
@@ -54,9 +61,10 @@ fn catalogue(translator: &mut Translator<'_>) {
             program.line(format!("{atom}(X) :- {body}(X)."));
         }
     }
+    Ok(())
 }
 
-fn targets(translator: &mut Translator<'_>, query: Query) {
+fn targets(translator: &mut Translator<'_>, conforming: bool) {
     let instance = translator.instance;
     translator.program.line("\n% The targets.\n#defined violated/0.");
     for target in &instance.schema.targets {
@@ -69,7 +77,7 @@ fn targets(translator: &mut Translator<'_>, query: Query) {
         let node = quoted(instance.domain.text(pair.node));
         translator.program.line(format!("violated :- not {}({node}).", name_atom(pair.name)));
     }
-    translator.program.line(if query == Query::Brave { ":- violated." } else { ":- not violated." });
+    translator.program.line(if conforming { ":- violated." } else { ":- not violated." });
 }
 
 fn write_graph(instance: &Instance<'_>, cancel: &Cancel, out: &mut dyn Write) -> Result<()> {

@@ -1,10 +1,11 @@
 //! Rules for shapes and paths. The predicate of a shape holds at exactly the nodes where the shape does.
 
+use super::monotone::Monotone;
 use super::neighbourhood::Keys;
 use super::program::{Program, quoted};
 use crate::check::{Assignment, Evaluator};
 use crate::graph::{Direction, NodeId};
-use crate::schema::{Comparison, Instance, NameId, Path, PathId, Shape, ShapeId};
+use crate::schema::{Comparison, Instance, NameId, Path, PathId, Shape, ShapeId, Strata};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use crate::support::stack::deep;
@@ -16,17 +17,18 @@ pub(super) fn name_atom(name: NameId) -> String {
 
 pub(super) struct Translator<'a> {
     pub(super) instance: &'a Instance<'a>,
-    cancel: &'a Cancel,
+    pub(super) cancel: &'a Cancel,
     evaluator: Evaluator<'a>,
     pub(super) program: Program,
     pub(super) keys: Keys,
+    pub(super) monotone: Monotone,
     /// The shapes that rules mention. Those that lack rules of their own yet are `pending`.
     mentioned: FixedBitSet,
     pending: Vec<ShapeId>,
 }
 
 impl<'a> Translator<'a> {
-    pub(super) fn new(instance: &'a Instance<'a>, cancel: &'a Cancel) -> Self {
+    pub(super) fn new(instance: &'a Instance<'a>, strata: &Strata, cancel: &'a Cancel) -> Self {
         let mentioned = FixedBitSet::with_capacity(instance.schema.shapes().len());
         Self {
             instance,
@@ -34,6 +36,7 @@ impl<'a> Translator<'a> {
             evaluator: Evaluator::new(instance, cancel),
             program: Program::default(),
             keys: Keys::default(),
+            monotone: Monotone::new(instance.schema, strata),
             mentioned,
             pending: Vec::new(),
         }
@@ -65,8 +68,6 @@ impl<'a> Translator<'a> {
     fn define(&mut self, shape: ShapeId) -> Result<()> {
         let (schema, domain) = (self.instance.schema, &self.instance.domain);
         let head = self.shape(shape);
-        // No count exceeds the domain, and clingo's integers have 32 bits.
-        let clamp = |bound: u64| bound.min(domain.len() as u64 + 1);
         let bodies = match &schema[shape] {
             Shape::True | Shape::Ref(_) => return Ok(()),
             Shape::False => Vec::new(),
@@ -97,8 +98,12 @@ impl<'a> Translator<'a> {
             }
             Shape::AtLeast(1, path, inner) => vec![format!("{}(X)", self.exists(*path, *inner)?)],
             Shape::AtMost(0, path, inner) => vec![none_of(&self.exists(*path, *inner)?)],
-            Shape::AtLeast(bound, path, inner) => vec![format!("{} >= {}", self.count(*path, *inner)?, clamp(*bound))],
-            Shape::AtMost(bound, path, inner) => vec![format!("{} <= {}", self.count(*path, *inner)?, clamp(*bound))],
+            Shape::AtLeast(bound, path, inner) => {
+                vec![format!("{} >= {}", self.count(*path, *inner)?, self.clamp(*bound))]
+            }
+            Shape::AtMost(bound, path, inner) => {
+                vec![format!("{} <= {}", self.count(*path, *inner)?, self.clamp(*bound))]
+            }
             Shape::Forall(path, inner) => {
                 let inner = self.shape(*inner);
                 let failing = self.program.define("fails", none_of(&inner));
@@ -120,6 +125,11 @@ impl<'a> Translator<'a> {
         }
         bodies.iter().for_each(|body| self.program.line(format!("{head}(X) :- {body}.")));
         self.program.check_size()
+    }
+
+    /// No count exceeds the domain, and clingo's integers have 32 bits.
+    pub(super) fn clamp(&self, bound: u64) -> u64 {
+        bound.min(self.instance.domain.len() as u64 + 1)
     }
 
     fn facts(&mut self, head: &str, nodes: impl IntoIterator<Item = NodeId>) {
@@ -156,7 +166,7 @@ impl<'a> Translator<'a> {
     }
 
     /// The pairs of a node and an end of the path from it.
-    fn ends(&mut self, path: PathId) -> Result<String> {
+    pub(super) fn ends(&mut self, path: PathId) -> Result<String> {
         let same = self.program.helper("same", 2);
         self.program.line(format!("{same}(X,X) :- node(X)."));
         self.before(path, Direction::Forward, same, ",E")
@@ -164,7 +174,7 @@ impl<'a> Translator<'a> {
 
     /// The nodes from which the path leads into `goal`. `carried` is the text of the further
     /// arguments of `goal`, which are passed along unchanged.
-    fn before(&mut self, path: PathId, direction: Direction, goal: String, carried: &str) -> Result<String> {
+    pub(super) fn before(&mut self, path: PathId, direction: Direction, goal: String, carried: &str) -> Result<String> {
         deep(|| {
             self.program.check_size()?;
             let arity = 1 + carried.matches(',').count();

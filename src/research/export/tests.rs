@@ -1,6 +1,7 @@
 //! clingo's answer sets against the plain evaluator's correct assignments.
 
 use super::*;
+use crate::check::Evaluator;
 use crate::testing::{self, Case, Dialect, Pairs, Size};
 use std::process::Command;
 
@@ -24,9 +25,15 @@ fn program(case: &Case, query: Query) -> Result<String> {
     Ok(String::from_utf8(text).unwrap())
 }
 
-fn correct_assignments(case: &Case, query: Query) -> Vec<Pairs> {
-    let meaning = testing::meaning(&case.schema, &case.graph);
-    let wanted = |model: &Pairs| query == Query::Models || meaning.targets.is_subset(model) == (query == Query::Brave);
+fn assignments(case: &Case, query: Query) -> Vec<Pairs> {
+    let (mut meaning, instance) = (testing::meaning(&case.schema, &case.graph), case.instance());
+    if query.is_stable() {
+        let models = Evaluator::new(&instance, &Cancel::new()).stable_models().unwrap();
+        meaning.models.retain(|kept| models.iter().any(|model| testing::texts(&instance, model.pairs()) == *kept));
+    }
+    let wanted = |model: &Pairs| {
+        query.semantics().is_none_or(|semantics| meaning.targets.is_subset(model) == semantics.is_brave())
+    };
     meaning.models.iter().filter(|model| wanted(model)).cloned().collect()
 }
 
@@ -45,7 +52,7 @@ fn compare_with_clingo(cases: &[(Case, Query)]) {
     assert_eq!(found.len(), cases.len());
     for ((case, query), mut answer_sets) in cases.iter().zip(found) {
         answer_sets.sort();
-        assert_eq!(answer_sets, correct_assignments(case, *query), "{query:?} {case}");
+        assert_eq!(answer_sets, assignments(case, *query), "{query:?} {case}");
     }
 }
 
@@ -53,12 +60,29 @@ fn case(schema: &str, turtle: &str) -> Case {
     Case { schema: testing::schema(schema), graph: testing::graph(turtle) }
 }
 
-#[test]
-fn answer_sets_are_the_correct_assignments() {
-    let queries = [Query::Models, Query::Models, Query::Brave, Query::Cautious];
+fn random_cases(queries: [Query; 4]) -> Vec<(Case, Query)> {
     let of_dialect =
         |dialect| (0..24).map(move |seed| (testing::random(dialect, Size::TINY, seed), queries[seed as usize % 4]));
-    compare_with_clingo(&Dialect::ALL.into_iter().flat_map(of_dialect).collect::<Vec<_>>());
+    Dialect::ALL.into_iter().flat_map(of_dialect).collect()
+}
+
+#[test]
+fn answer_sets_are_the_correct_assignments() {
+    compare_with_clingo(&random_cases([Query::Models, Query::Models, Query::Brave, Query::Cautious]));
+}
+
+#[test]
+fn answer_sets_are_the_stable_assignments() {
+    let (mut cases, all) = (
+        random_cases([Query::StableModels, Query::StableModels, Query::StableBrave, Query::StableCautious]),
+        24 * Dialect::ALL.len(),
+    );
+    let is_exported = |error: crate::Error| !error.to_string().contains("negated triple expression");
+    cases.retain(|(case, query)| program(case, *query).err().is_none_or(is_exported));
+    assert!(cases.len() > all * 3 / 4, "{} of {all}", cases.len());
+    let loops = ["forall :p . S", "not not S", "not atmost 0 :p . S", "{ :p . S ; any }", "{ :p . S* ; ^other()* }"];
+    cases.extend(loops.map(|shape| (case(&format!("shape S = {shape}"), ":a :p :a ."), Query::StableModels)));
+    compare_with_clingo(&cases);
 }
 
 #[test]
