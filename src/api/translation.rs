@@ -36,7 +36,7 @@ impl Schema {
         };
         let mut translation = transform::translate(source, to, semantics.unwrap_or(assumed))?;
         let is_guess = semantics.is_none() && source.language == Language::Ssl && to != Language::Ssl;
-        if is_guess && Strata::new(source).strata.iter().any(|stratum| stratum.recursive) {
+        if is_guess && Strata::new(source).is_recursive() {
             let own = translation.semantics;
             let cause = format!("the source is recursive, and was read under {assumed}; the output is for {own}");
             translation.warnings.push(Warning::new(cause).help("say which fixpoint the source means with --semantics"));

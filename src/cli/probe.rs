@@ -1,4 +1,4 @@
-//! `probe`: the paper's 13 tests, run on any validator and under the four semantics.
+//! `probe`: the paper's 13 tests, run on any validator and under each semantics.
 
 use super::flags::{Destination, require_distinct, seconds};
 use super::folder::{self, Notation};
@@ -21,7 +21,7 @@ const PLACEHOLDERS: [&str; 5] = ["data", "schema", "shacl", "shex", "map"];
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub(super) struct Probe {
-    /// A validator to run, with no shell; repeatable [default: none, so only the four semantics are shown]
+    /// A validator to run, with no shell; repeatable [default: none, so only the semantics are shown]
     #[arg(long, value_name = "[NAME=]COMMAND")]
     command: Vec<String>,
     /// The language of {schema} and of --keep
@@ -70,12 +70,14 @@ impl Probe {
         let tests = self.keep.as_deref().unwrap_or(scratch.path());
         let validators =
             templates.iter().map(|template| self.validator(template, tests, session)).collect::<Result<_>>()?;
-        let own = |semantics: Semantics| {
+        let own = |semantics: Semantics| -> Result<Column> {
             let replies = CASES.iter().map(|case| prescribed(case, semantics, scratch.path(), session));
             Ok(Column { name: semantics.to_string(), replies: replies.collect::<Result<_>>()? })
         };
-        let semantics = [Semantics::Gfp, Semantics::Lfp, Semantics::Brave, Semantics::Cautious].into_iter().map(own);
-        let study = Study { validators, semantics: semantics.collect::<Result<_>>()? };
+        let semantics = [Semantics::Gfp, Semantics::Lfp, Semantics::Brave, Semantics::Cautious].map(own);
+        let further = [Semantics::StableBrave, Semantics::StableCautious, Semantics::WellFounded].map(own);
+        let study =
+            Study { validators, semantics: Result::from_iter(semantics)?, further: Result::from_iter(further)? };
         let text = if self.format == Format::Json { format!("{}\n", study.json()) } else { study.text() };
         deliver(output, &text)?;
         Ok(Status::Success)

@@ -108,6 +108,23 @@ impl Strata {
         self.strata.iter().all(|stratum| stratum.monotone)
     }
 
+    pub(crate) fn is_recursive(&self) -> bool {
+        self.strata.iter().any(|stratum| stratum.recursive)
+    }
+
+    /// Whether no name occurs negatively.
+    pub(crate) fn is_positive(&self) -> bool {
+        self.uses.iter().flatten().all(|&(_, sign)| sign == Polarity::POSITIVE)
+    }
+
+    /// Whether some recursion reaches the targets with both signs, so that neither of its fixpoints is best for them.
+    pub(crate) fn is_two_sided(&self, schema: &Schema) -> bool {
+        self.strata
+            .iter()
+            .zip(self.polarities(schema))
+            .any(|(stratum, sign)| stratum.recursive && sign == Polarity::BOTH)
+    }
+
     /// For each stratum, the signs with which it reaches the targets.
     pub(crate) fn polarities(&self, schema: &Schema) -> Vec<Polarity> {
         let mut polarity = vec![Polarity::NONE; self.strata.len()];

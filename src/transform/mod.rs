@@ -9,6 +9,7 @@ mod closure;
 mod counting;
 mod dual;
 mod formula;
+mod fragments;
 mod guard;
 mod lower;
 mod node_constraint;
@@ -27,6 +28,7 @@ mod tests;
 mod turtle;
 
 pub(crate) use dual::dual;
+pub(crate) use fragments::{Fragments, Obstacle};
 
 use crate::engine::solve::Semantics;
 use crate::schema::{Language, Schema, Strata};
@@ -61,7 +63,7 @@ pub struct Translation {
 /// Writes a schema, read under `semantics`, in another language.
 ///
 /// From `lfp` or `gfp` the result is SHACL under `lfp` or ShEx under `gfp`. From `brave` or `cautious`
-/// it has the same correct assignments on the source's names, and so suits all four semantics.
+/// it has the same correct assignments on the source's names, and so suits lfp, gfp, brave and cautious.
 pub(crate) fn translate(source: &Schema, to: Language, semantics: Semantics) -> Result<Translation> {
     let own = match (to, semantics) {
         (Language::Shacl, Semantics::Gfp) => Semantics::Lfp,

@@ -58,6 +58,24 @@ fn only_the_targets_in_dispute_are_listed() {
 }
 
 #[test]
+fn all_seven_are_compared_beside_the_fields_for_four() {
+    let report =
+        inspected("shape S = exists :p . S and not T  shape T = not S and false  target S on test(:a)", "-d data.ttl");
+    let all = &report["all_semantics"];
+    let holds = json!({"lfp": null, "gfp": null, "brave": true, "cautious": false,
+                       "stable-brave": false, "stable-cautious": false, "well-founded": false});
+    assert_eq!(all["disagreements"][0]["holds"], holds);
+    assert_eq!([&all["methods"]["stable-brave"], &all["methods"]["well-founded"]], ["search", "fixpoint"]);
+    // The four agree that a contradiction leaves no target in dispute, and the well-founded model ignores it.
+    let report = inspected("shape S = iri  shape Liar = not Liar  target S on iri", "-d data.ttl");
+    assert_eq!(
+        [&report["verdicts"]["brave"], &report["all_semantics"]["verdicts"]["well-founded"]],
+        ["violates", "conforms"]
+    );
+    assert_eq!(report["verdicts"].as_object().unwrap().len(), 4);
+}
+
+#[test]
 fn text_and_picture_show_the_cycle_through_negation() {
     let folder = folder("shape S = not T  shape T = S");
     assert!(folder.run("inspect -s schema.ssl").exits(0).stdout.contains("S -> not T -> S"));

@@ -43,6 +43,18 @@ fn each_semantics_is_recognised_in_each_language() {
 }
 
 #[test]
+fn the_semantics_that_extend_lfp_are_recognised_as_far_as_the_tests_allow() {
+    let also_fits = |semantics: &str| {
+        let command = format!("'{BINARY}' validate -s {{shacl}} -d {{data}} --semantics {semantics}");
+        let mut column = probe(&command, "--time-limit 60 --violates-status 1,4");
+        assert_eq!(column["fits"], json!(["lfp"]), "{column}");
+        column["also_fits"].take()
+    };
+    assert_eq!(also_fits("lfp"), json!([]));
+    assert_eq!(also_fits("well-founded"), json!(["stable-brave", "stable-cautious", "well-founded"]));
+}
+
+#[test]
 fn each_test_has_the_same_assignments_and_targets_in_each_language() {
     let folder = Folder::new();
     for language in ["ssl", "shacl", "shex"] {

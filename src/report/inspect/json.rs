@@ -1,15 +1,12 @@
 //! The report on a schema, for programs. Nothing is left out.
 
-use super::fragments::Obstacle;
+use super::comparison::Answer;
 use super::text::obstacle_text;
-use super::{Answer, Comparison, Profile, method_name};
+use super::{Comparison, Profile};
 use crate::engine::solve::Semantics;
 use crate::schema::{Instance, NameId};
+use crate::transform::Obstacle;
 use serde_json::{Value, json};
-
-fn by_semantics<T: Into<Value>>(values: impl IntoIterator<Item = T>) -> Value {
-    Semantics::ALL.iter().map(Semantics::to_string).zip(values).collect()
-}
 
 pub(crate) fn json(profile: &Profile<'_>, comparison: Option<&Comparison<'_>>) -> Value {
     let Profile { schema, strata, fragments } = profile;
@@ -21,8 +18,8 @@ pub(crate) fn json(profile: &Profile<'_>, comparison: Option<&Comparison<'_>>) -
     let [data_fixpoint, data_search, fixpoint, search] = fragments.complexity();
     let mut value = json!({
         "shape_count": schema.names().len(),
-        "recursive": profile.is_recursive(),
-        "positive": profile.is_positive(),
+        "recursive": strata.is_recursive(),
+        "positive": strata.is_positive(),
         "stratified": strata.is_stratified(),
         "strata": Value::from_iter(levels),
         "negative_cycle": strata.negative_cycle().map(|cycle| names(&cycle)),
@@ -35,23 +32,29 @@ pub(crate) fn json(profile: &Profile<'_>, comparison: Option<&Comparison<'_>>) -
             "combined": {"fixpoint": fixpoint, "supported": search},
             "covers_all_constraints": !fragments.has_opaque,
         },
-        "methods": by_semantics(Semantics::ALL.map(|semantics| profile.plan(semantics).name())),
     });
-    comparison.into_iter().for_each(|comparison| add_comparison(&mut value, comparison));
+    add_semantics(&mut value, &Semantics::ALL, profile, comparison);
+    add_semantics(&mut value["all_semantics"], &Semantics::SEVEN, profile, comparison);
     value
 }
 
-fn add_comparison(value: &mut Value, comparison: &Comparison<'_>) {
-    let Instance { schema, domain, .. } = comparison.instance;
-    let each = |field: fn(&Answer) -> Value| by_semantics(comparison.answers.iter().map(|it| it.as_ref().map(field)));
-    let disputed = comparison.disputed.iter().map(|&pair| {
-        let (shape, holds) = (schema[pair.name].name.to_string(), by_semantics(comparison.values(pair)));
+/// Adds the fields that have an entry for each of these semantics.
+fn add_semantics(value: &mut Value, among: &[Semantics], profile: &Profile<'_>, comparison: Option<&Comparison<'_>>) {
+    let by_semantics =
+        |entry: &dyn Fn(Semantics) -> Value| Value::from_iter(among.iter().map(|&it| (it.to_string(), entry(it))));
+    value["methods"] = by_semantics(&|semantics| profile.plan(semantics).name().into());
+    let Some(comparison) = comparison else { return };
+    let (Instance { schema, domain, .. }, disputed) = (comparison.instance, comparison.disputed(among));
+    let each =
+        |field: &dyn Fn(&Answer) -> Value| by_semantics(&|semantics| comparison.answer(semantics).map(field).into());
+    let disagreements = disputed.iter().map(|&pair| {
+        let (shape, holds) = (schema[pair.name].name.to_string(), each(&|answer| answer.holds(pair).into()));
         json!({"shape": shape, "node": domain.text(pair.node), "holds": holds})
     });
     value["target_count"] = comparison.target_count.into();
-    value["verdicts"] = each(|answer| answer.verdict.to_string().into());
-    value["violation_counts"] = each(|answer| answer.violations.as_ref().map(|failing| failing.len()).into());
-    value["methods_used"] = each(|answer| method_name(answer.method).into());
-    value["semantics_matters"] = (!comparison.verdicts_agree() || !comparison.disputed.is_empty()).into();
-    value["disagreements"] = disputed.collect();
+    value["verdicts"] = each(&|answer| answer.verdict.to_string().into());
+    value["violation_counts"] = each(&|answer| answer.violations.as_ref().map(|failing| failing.len()).into());
+    value["methods_used"] = each(&|answer| answer.method().into());
+    value["semantics_matters"] = (!comparison.verdicts_agree(among) || !disputed.is_empty()).into();
+    value["disagreements"] = disagreements.collect();
 }

@@ -1,10 +1,11 @@
 //! The report on a schema, for people.
 
-use super::fragments::Obstacle;
-use super::{Answer, Comparison, Plan, Profile, method_name};
+use super::comparison::Answer;
+use super::{Comparison, Plan, Profile};
 use crate::engine::solve::Semantics;
 use crate::report::validation::{counted, excerpt, one_line};
 use crate::support::table;
+use crate::transform::Obstacle;
 
 /// `shown` is the most entries of one list.
 pub(crate) fn text(profile: &Profile<'_>, comparison: Option<&Comparison<'_>>, shown: usize) -> String {
@@ -16,8 +17,8 @@ pub(crate) fn text(profile: &Profile<'_>, comparison: Option<&Comparison<'_>>, s
     let mut lines = vec![
         format!("{names} and {targets}: {}", profile.summary()),
         String::new(),
-        format!("recursive:         {}", yes(profile.is_recursive())),
-        format!("positive:          {}", yes(profile.is_positive())),
+        format!("recursive:         {}", yes(strata.is_recursive())),
+        format!("positive:          {}", yes(strata.is_positive())),
         format!("stratified:        {}", yes(strata.is_stratified())),
     ];
     lines.extend(
@@ -44,7 +45,7 @@ pub(crate) fn text(profile: &Profile<'_>, comparison: Option<&Comparison<'_>>, s
     }
     lines.extend(rest(strata.strata.len(), shown).map(|rest| format!("  {rest}")));
     lines.extend([String::new(), "Methods:".to_owned()]);
-    lines.extend(Semantics::ALL.map(|semantics| format!("  {semantics:<9} {}", method(profile, semantics))));
+    lines.extend(Semantics::SEVEN.map(|semantics| format!("  {semantics:<16} {}", method(profile, semantics))));
     let text = String::from_iter(lines.iter().map(|line| one_line(line) + "\n"));
     text + &comparison.map_or(String::new(), |comparison| compared(profile, comparison, shown))
 }
@@ -69,8 +70,10 @@ fn method(profile: &Profile<'_>, semantics: Semantics) -> String {
         (Plan::Direct, _) => "without recursion there is one correct assignment",
         (Plan::Fixpoint, Semantics::Lfp) => "the least, stratum by stratum",
         (Plan::Fixpoint, Semantics::Gfp) => "the greatest, stratum by stratum",
-        (Plan::Fixpoint, Semantics::Brave) if profile.is_positive() => "the same verdict as gfp",
-        (Plan::Fixpoint, Semantics::Cautious) if profile.is_positive() => "the same verdict as lfp",
+        (Plan::Fixpoint, Semantics::Brave) if profile.strata.is_positive() => "the same verdict as gfp",
+        (Plan::Fixpoint, Semantics::Cautious) if profile.strata.is_positive() => "the same verdict as lfp",
+        (Plan::Fixpoint, _) if semantics.extends_lfp() && profile.strata.is_stratified() => "the same as lfp",
+        (Plan::Fixpoint, Semantics::WellFounded) => "propagation and unfounded sets; what they leave is undefined",
         (Plan::Fixpoint, _) => "each recursion reaches the targets with one polarity",
         (Plan::Search, _) if profile.strata.is_stratified() => {
             "a recursion reaches the targets with both polarities; SAT decides what propagation leaves"
@@ -82,36 +85,40 @@ fn method(profile: &Profile<'_>, semantics: Semantics) -> String {
 
 fn compared(profile: &Profile<'_>, comparison: &Comparison<'_>, shown: usize) -> String {
     let row = |head: &[&str], cells: Vec<String>| Vec::from_iter(head.iter().map(|&cell| cell.to_owned()).chain(cells));
-    let titles = || Vec::from(Semantics::ALL.map(|semantics| semantics.to_string()));
-    let cells = |absent: &str, cell: fn(&Answer) -> String| {
-        Vec::from_iter(comparison.answers.iter().map(|answer| answer.as_ref().map_or(absent.to_owned(), cell)))
+    let titles = || Vec::from(Semantics::SEVEN.map(|semantics| semantics.to_string()));
+    let cells = |absent: &str, cell: &dyn Fn(&Answer) -> String| {
+        Vec::from_iter(Semantics::SEVEN.map(|semantics| comparison.answer(semantics).map_or(absent.to_owned(), cell)))
     };
     let count = |answer: &Answer| answer.violations.as_ref().map_or("no assignment".into(), |it| it.len().to_string());
     let verdicts = [
         row(&[""], titles()),
-        row(&["verdict"], cells("undefined", |answer| answer.verdict.to_string())),
-        row(&["failing targets"], cells("-", count)),
-        row(&["method"], cells("-", |answer| method_name(answer.method).to_owned())),
+        row(&["verdict"], cells("refused", &|answer| answer.verdict.to_string())),
+        row(&["failing targets"], cells("-", &count)),
+        row(&["method"], cells("-", &|answer| answer.method().to_owned())),
     ];
     let mut text = format!("\nOn this graph, with {}:\n\n", counted(comparison.target_count, "target"));
-    text += &table::render(&verdicts, 5);
-    text += match (comparison.verdicts_agree(), comparison.disputed.is_empty()) {
+    text += &table::render(&verdicts, usize::MAX);
+    let disputed = comparison.disputed(&Semantics::SEVEN);
+    text += match (comparison.verdicts_agree(&Semantics::SEVEN), disputed.is_empty()) {
         (false, _) => "\nThe choice of semantics matters: the verdicts differ.\n",
         (true, false) => "\nThe verdicts agree, but the semantics disagree on which targets fail.\n",
         (true, true) if profile.strata.is_stratified() => "\nThe choice of semantics does not matter for this graph.\n",
-        (true, true) => "\nThe two semantics that are defined agree on this graph.\n",
+        (true, true) => "\nThe five semantics that are defined agree on this graph.\n",
     };
-    if comparison.disputed.is_empty() {
+    if disputed.is_empty() {
         return text;
     }
     let mut rows = vec![row(&["shape", "node"], titles())];
-    for &pair in comparison.disputed.iter().take(shown) {
+    for &pair in disputed.iter().take(shown) {
         let node = profile.schema.prefixes.term(comparison.instance.domain.text(pair.node));
-        let values =
-            comparison.values(pair).map(|holds| holds.map_or("-", |holds| if holds { "holds" } else { "fails" }));
-        rows.push(row(&[&profile.short(pair.name), &node], values.map(str::to_owned).collect()));
+        let value = |answer: &Answer| match answer.holds(pair) {
+            None => "-",
+            Some(true) => "holds",
+            Some(false) if answer.undefined.contains(&pair) => "undefined",
+            Some(false) => "fails",
+        };
+        rows.push(row(&[&profile.short(pair.name), &node], cells("-", &|answer| value(answer).to_owned())));
     }
-    text +=
-        &format!("They disagree on {}:\n\n{}", counted(comparison.disputed.len(), "target"), table::render(&rows, 6));
-    text + &rest(comparison.disputed.len(), shown).map_or(String::new(), |rest| rest + "\n")
+    text += &format!("They disagree on {}:\n\n{}", counted(disputed.len(), "target"), table::render(&rows, usize::MAX));
+    text + &rest(disputed.len(), shown).map_or(String::new(), |rest| rest + "\n")
 }

@@ -23,7 +23,10 @@ pub(crate) struct Column {
 
 pub(crate) struct Study {
     pub(crate) validators: Vec<Column>,
+    /// The paper's four.
     pub(crate) semantics: Vec<Column>,
+    /// Those that extend `lfp`, from which only the tests that are not stratified tell them.
+    pub(crate) further: Vec<Column>,
 }
 
 impl Reply {
@@ -78,16 +81,30 @@ impl Study {
         self.semantics.iter().filter(agrees).map(|semantics| semantics.name.as_str()).collect()
     }
 
+    /// The further semantics that agree with every verdict, if there is one where `lfp` is not defined.
+    fn also_fits(&self, validator: &Column) -> Vec<&str> {
+        let answered = || (0..CASES.len()).filter(|&test| validator.replies[test].accepts().is_some());
+        let goes_further = answered().any(|test| self.semantics.iter().any(|it| it.replies[test] == Reply::Undefined));
+        let agrees = |semantics: &&Column| {
+            goes_further
+                && answered().all(|test| validator.replies[test].accepts() == semantics.replies[test].accepts())
+        };
+        self.further.iter().filter(agrees).map(|semantics| semantics.name.as_str()).collect()
+    }
+
     fn conclusion(&self, validator: &Column) -> String {
         let (answered, all) = (validator.separations().flatten().count(), validator.separations().count());
-        let finding = match self.fits(validator).join(", ") {
+        let mut finding = match self.fits(validator).join(", ") {
             _ if answered == 0 => "gave no verdict on any separation test".into(),
-            fits if fits.is_empty() => "fits none of the four semantics".into(),
+            fits if fits.is_empty() => "fits none of the semantics".into(),
             fits if answered < all => {
                 format!("fits {fits}, on the {answered} of {all} separation tests that it answered")
             }
             fits => format!("fits {fits}"),
         };
+        if let further @ [_, ..] = &self.also_fits(validator)[..] {
+            finding += &format!("; where the catalogue is not stratified it agrees with {}", further.join(", "));
+        }
         let failures = CASES.iter().zip(&validator.replies).filter_map(|(case, reply)| match reply {
             Reply::Failure(cause) => Some(format!("  {}: {cause}\n", case.name)),
             _ => None,
@@ -96,7 +113,7 @@ impl Study {
     }
 
     pub(crate) fn text(&self) -> String {
-        let columns = || self.validators.iter().chain(&self.semantics);
+        let columns = || self.validators.iter().chain(&self.semantics).chain(&self.further);
         let mut rows = vec![["test".into()].into_iter().chain(columns().map(|column| column.name.clone())).collect()];
         for (index, case) in CASES.iter().enumerate() {
             let cells = columns().map(|column| column.replies[index].cell(case.purpose));
@@ -111,11 +128,13 @@ impl Study {
         let with_fits = |validator: &Column| {
             let mut column = validator.json();
             column["fits"] = self.fits(validator).into();
+            column["also_fits"] = self.also_fits(validator).into();
             column
         };
         json!({
             "validators": self.validators.iter().map(with_fits).collect::<Value>(),
             "semantics": self.semantics.iter().map(Column::json).collect::<Value>(),
+            "further_semantics": self.further.iter().map(Column::json).collect::<Value>(),
         })
     }
 }

@@ -1,25 +1,25 @@
 //! Where a catalogue lies among the paper's languages, judged by the constructors that its declarations use.
 //!
-//! These are the paper's grammars. `transform` goes by meaning and takes more; a test holds it to taking these.
+//! These are the paper's grammars. A translation goes by meaning and takes more; a test holds it to taking these.
 
 use crate::schema::{Language, Path, PathId, Schema, Shape, ShapeId, TripleExpr, TripleExprId};
 use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
 
 /// A shape that puts the catalogue outside a fragment, and what it does.
-pub(super) type Obstacle = (ShapeId, &'static str);
+pub(crate) type Obstacle = (ShapeId, &'static str);
 
-pub(super) struct Fragments {
-    pub(super) restricted_shacl: Option<Obstacle>,
-    pub(super) restricted_shex: Option<Obstacle>,
+pub(crate) struct Fragments {
+    pub(crate) restricted_shacl: Option<Obstacle>,
+    pub(crate) restricted_shex: Option<Obstacle>,
     /// The row of the complexity table: `SSL`, `SHACL` or `ShEx`.
-    pub(super) row: &'static str,
+    pub(crate) row: &'static str,
     /// Whether it has a test from outside the algebra, which the table does not cover.
-    pub(super) has_opaque: bool,
+    pub(crate) has_opaque: bool,
 }
 
 impl Fragments {
-    pub(super) fn new(schema: &Schema) -> Self {
+    pub(crate) fn new(schema: &Schema) -> Self {
         let mut pending = Vec::from_iter(schema.names().map(|name| schema[name].body));
         let (mut seen, mut shapes) = (HashSet::default(), Vec::new());
         while let Some(shape) = pending.pop() {
@@ -48,7 +48,7 @@ impl Fragments {
     }
 
     /// Data complexity under a fixpoint and under supported models, then combined complexity likewise.
-    pub(super) fn complexity(&self) -> [&'static str; 4] {
+    pub(crate) fn complexity(&self) -> [&'static str; 4] {
         if self.row == "ShEx" { ["P", "NP", "P^NP", "NP^NP"] } else { ["P", "NP", "P", "NP"] }
     }
 }
