@@ -6,7 +6,7 @@ use super::status::Status;
 use crate::Format;
 use crate::Semantics;
 use crate::research::generate::formulas::{self, Block};
-use crate::research::generate::{Links, Network, People, Stress, StressKind, graphs};
+use crate::research::generate::{Game, Hamilton, Links, Network, People, Stress, StressKind, graphs};
 use crate::research::reduce::{Colouring, ExistsForall, Lexmax, Problem, Satisfiability};
 use crate::support::error::{Error, Result};
 use crate::support::rng::Rng;
@@ -74,6 +74,23 @@ enum Family {
     Kernel(RandomDigraph),
     /// A steady state of a random threshold network: counting, not stratified
     Threshold(RandomDigraph),
+    /// A Hamiltonian cycle of a random regular digraph: for stable-brave, and needs loop formulas
+    Hamilton {
+        /// The number of vertices
+        #[arg(long, default_value = "50", value_name = "N")]
+        vertices: usize,
+        /// The number of arcs into and out of each
+        #[arg(long, default_value = "3", value_name = "N")]
+        degree: usize,
+    },
+    /// Whether the first player wins a game along a chain of positions: for well-founded
+    Game {
+        #[command(flatten)]
+        size: Size,
+        /// The number of further moves, between random positions
+        #[arg(long, default_value = "0", value_name = "N")]
+        jumps: usize,
+    },
     /// Reachability along a path: conforms under every semantics
     Chain(Size),
     /// Reachability on a cycle with no exit: conforms under gfp and brave alone
@@ -177,8 +194,13 @@ impl Generate {
         let problem = self.family.problem(Rng::new(session.common.seed.unwrap_or(0)))?;
         let language = self.to.map_or(problem.native_language(), Into::into);
         let request = folder::write(folder, &*problem, language, problem.source())?;
-        let by_fixpoint = matches!(self.family, Family::People { .. } | Family::Stress { .. });
-        folder::announce(&request, if by_fixpoint { Semantics::Gfp } else { Semantics::Brave }, self.format)
+        let semantics = match self.family {
+            Family::People { .. } | Family::Stress { .. } => Semantics::Gfp,
+            Family::Hamilton { .. } => Semantics::StableBrave,
+            Family::Game { .. } => Semantics::WellFounded,
+            _ => Semantics::Brave,
+        };
+        folder::announce(&request, semantics, self.format)
     }
 }
 
@@ -212,6 +234,8 @@ impl Family {
             Self::Threshold(RandomDigraph { vertices, degree }) => {
                 Box::new(Network::Threshold(Network::digraph(*vertices, *degree, rng)?))
             }
+            Self::Hamilton { vertices, degree } => Box::new(Hamilton::new(*vertices, *degree, rng)?),
+            Self::Game { size: Size { size }, jumps } => Box::new(Game::new(size.get(), *jumps, rng)?),
             Self::Chain(Size { size }) => Box::new(Network::Chain(Network::size(size.get(), 1)?)),
             Self::Cycle(Size { size }) => Box::new(Network::Cycle(Network::size(size.get(), 1)?)),
             Self::Hub(Size { size }) => Box::new(Network::Hub(Network::size(size.get(), 2)?)),

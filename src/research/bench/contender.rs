@@ -55,9 +55,9 @@ impl Contender {
                 satisfiable(finished).map(|is_true| if is_true { Answer::Violates } else { Answer::Conforms })
             }
             Self::Outside { template, .. } if template.uses("asp") || template.uses("cnf") => {
-                Some(match (semantics, satisfiable(finished)?) {
-                    (Semantics::Brave, true) => Answer::Conforms,
-                    (Semantics::Brave, false) | (_, true) => Answer::Violates,
+                Some(match (semantics.is_brave(), satisfiable(finished)?) {
+                    (true, true) => Answer::Conforms,
+                    (true, false) | (_, true) => Answer::Violates,
                     (_, false) => Answer::ConformsOrVacuous,
                 })
             }

@@ -77,7 +77,7 @@ impl Workspace {
         semantics: Semantics,
         cancel: &Cancel,
     ) -> Result<Result<PathBuf, String>> {
-        if semantics.is_fixpoint() {
+        if !semantics.is_brave() && !semantics.is_cautious() {
             return Ok(Err(format!("{by} has no query for {semantics}")));
         }
         let path = self.folder.join(format!("{semantics}.{}", if by == "export" { "lp" } else { "cnf" }));

@@ -4,11 +4,13 @@
 //! release: all chance comes from [`Rng`], and nothing is written in the order of a hash table.
 
 pub(crate) mod formulas;
+mod foundations;
 pub(crate) mod graphs;
 mod networks;
 mod people;
 mod stress;
 
+pub(crate) use foundations::{Game, Hamilton};
 pub(crate) use networks::Network;
 pub(crate) use people::{Links, People};
 pub(crate) use stress::{Stress, StressKind};
