@@ -12,6 +12,7 @@ mod job;
 mod loaded;
 mod monitor;
 mod options;
+mod targets;
 mod translation;
 mod validation;
 

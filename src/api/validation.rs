@@ -84,7 +84,7 @@ impl Validation<'_, '_> {
 
     /// What looks like a mistake on this graph, such as targets that select nothing.
     pub fn warnings(&self) -> Vec<Warning> {
-        Vec::from_iter(self.outcome.targets.is_empty().then(|| nothing_targeted(self.instance)))
+        advice(self.instance, !self.outcome.targets.is_empty())
     }
 
     /// The violations and their results.
@@ -135,6 +135,10 @@ impl Validation<'_, '_> {
     }
 }
 
+fn advice(instance: &Instance<'_>, has_targets: bool) -> Vec<Warning> {
+    Vec::from_iter(if has_targets { instance.unmentioned_targets() } else { Some(nothing_targeted(instance)) })
+}
+
 pub(super) fn nothing_targeted(instance: &Instance<'_>) -> Warning {
     load::nothing_targeted(instance.schema, instance.domain.graph)
 }
@@ -154,9 +158,7 @@ impl Schema {
 
     /// The [`Validation::warnings`] alone, with no search.
     pub fn warnings_on(&self, graph: &Graph, options: &Options) -> Result<Vec<Warning>> {
-        self.run(graph, options, |instance, job| {
-            Ok(Vec::from_iter((!solve::has_targets(&instance, &job.settings)?).then(|| nothing_targeted(&instance))))
-        })
+        self.run(graph, options, |instance, job| Ok(advice(&instance, solve::has_targets(&instance, &job.settings)?)))
     }
 
     /// Validates, and writes the report that the command line would, with paths, values and messages.

@@ -33,6 +33,12 @@ pub(super) struct Validate {
     /// List every failing node and result in the text report, not only the first 20 of each
     #[arg(long)]
     show_all: bool,
+    /// Keep only the targets at this node; may be repeated
+    #[arg(long, value_name = "NODE", conflicts_with = "certificate")]
+    focus: Vec<String>,
+    /// Keep only the targets of this shape; may be repeated
+    #[arg(long, value_name = "SHAPE", conflicts_with = "certificate")]
+    shape: Vec<String>,
     /// Report results of severity sh:Warning and sh:Info, but do not count them against conformance
     #[arg(long, alias = "allow-warning")]
     allow_warnings: bool,
@@ -67,8 +73,15 @@ impl Validate {
         let output = if self.quiet { None } else { Some(self.destination.open()?) };
         self.certificate.as_deref().map_or(Ok(()), |folder| check_certificate_folder(folder, &options))?;
         self.prepare_for_unknown(session, options.semantics);
-        let (schema, graph) = self.inputs.load(session)?;
-        self.prepare_for_unknown(session, Some(schema.semantics(&options)));
+        let (mut schema, graph) = self.inputs.load(session)?;
+        let is_plain = !self.quiet && self.format == ReportFormat::Text && !schema.is_recursive();
+        self.prepare_for_unknown(session, (!is_plain).then(|| schema.semantics(&options)));
+        if !self.shape.is_empty() {
+            schema = schema.only_shapes(&self.shape)?;
+        }
+        if !self.focus.is_empty() {
+            schema = schema.only_nodes(&graph, &self.focus)?;
+        }
         if output.is_none() && self.certificate.is_none() {
             if session.common.strict {
                 let warnings = schema.warnings_on(&graph, &options)?;

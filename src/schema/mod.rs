@@ -11,6 +11,7 @@ mod path_text;
 mod reach;
 mod shape;
 mod strata;
+mod targets;
 pub(crate) mod value;
 
 pub(crate) use instance::{Instance, Pair};

@@ -30,27 +30,37 @@ impl fmt::Display for ShapeName {
 
 /// Namespaces by prefix, without the colon.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Prefixes(BTreeMap<String, String>);
+pub(crate) struct Prefixes {
+    namespaces: BTreeMap<String, String>,
+    /// The `file:` URL of the schema's folder. What is shown to people is relative to it.
+    folder: Option<String>,
+}
 
 impl Prefixes {
     /// Binds a prefix, in place of any earlier binding.
     pub(crate) fn insert(&mut self, prefix: &str, namespace: &str) {
-        self.0.insert(prefix.to_owned(), namespace.to_owned());
+        self.namespaces.insert(prefix.to_owned(), namespace.to_owned());
+    }
+
+    /// Notes the base IRI of the schema, unless an earlier file has.
+    pub(crate) fn set_base(&mut self, base: &str) {
+        let folder = base.rfind('/').filter(|_| base.starts_with("file:")).map(|slash| base[..=slash].to_owned());
+        self.folder = self.folder.take().or(folder);
     }
 
     /// Takes over the prefixes that are still free here.
     pub(crate) fn merge(&mut self, other: &Self) {
         for (prefix, namespace) in other.iter() {
-            self.0.entry(prefix.to_owned()).or_insert_with(|| namespace.to_owned());
+            self.namespaces.entry(prefix.to_owned()).or_insert_with(|| namespace.to_owned());
         }
     }
 
     pub(crate) fn namespace(&self, prefix: &str) -> Option<&str> {
-        self.0.get(prefix).map(String::as_str)
+        self.namespaces.get(prefix).map(String::as_str)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str()))
+        self.namespaces.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str()))
     }
 
     /// The IRI as a prefixed name that Turtle, ShExC and `.ssl` all read, or else in brackets.
@@ -72,6 +82,15 @@ impl Prefixes {
         out.extend(shortest.map_or(["<", iri, ">"], |(prefix, local)| [prefix, ":", local]));
     }
 
+    /// As [`Self::iri`], for people: an IRI that was written relative to its file is short again.
+    pub(crate) fn short(&self, iri: &str) -> String {
+        let (text, folder) = (self.iri(iri), self.folder.as_deref());
+        match folder.and_then(|folder| text.strip_prefix('<')?.strip_prefix(folder)) {
+            Some(relative) => format!("<{relative}"),
+            None => text,
+        }
+    }
+
     /// Shortens a term that is given in canonical N-Triples syntax.
     pub(crate) fn term(&self, text: &str) -> String {
         match TermView::of(text) {
@@ -84,9 +103,13 @@ impl Prefixes {
         }
     }
 
-    /// As [`Self::term`], with an integer, a decimal or a boolean bare where Turtle reads that as the same term.
+    /// As [`Self::term`], for people, with an integer, a decimal or a boolean bare where Turtle reads that as the same term.
     pub(crate) fn brief(&self, text: &str) -> String {
-        let TermView::Literal(literal) = TermView::of(text) else { return self.term(text) };
+        let literal = match TermView::of(text) {
+            TermView::Literal(literal) => literal,
+            TermView::Iri(iri) => return self.short(iri),
+            TermView::Blank(_) => return text.to_owned(),
+        };
         let is_bare = match oxrdf::NamedNodeRef::new_unchecked(literal.datatype) {
             xsd::INTEGER => true,
             xsd::DECIMAL => literal.lexical.contains('.') && !literal.lexical.ends_with('.'),
@@ -101,5 +124,10 @@ impl Prefixes {
             ShapeName::Iri(iri) => self.iri(iri.as_str()),
             _ => name.to_string(),
         }
+    }
+
+    /// As [`Self::name`], for people.
+    pub(crate) fn label(&self, name: &ShapeName) -> String {
+        if let ShapeName::Iri(iri) = name { self.short(iri.as_str()) } else { name.to_string() }
     }
 }

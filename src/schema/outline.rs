@@ -67,6 +67,17 @@ pub(crate) enum Blame {
     Focus,
     /// Each value at which this shape fails.
     Values(ShapeId),
+    /// Each value at which `each` fails, which combines these members. With `exclusive`, the members
+    /// that hold are the cause if there are any. Otherwise it is those that fail.
+    Members {
+        each: ShapeId,
+        members: Vec<OutlineId>,
+        exclusive: bool,
+    },
+    /// The values taken together, of which too few have this shape.
+    TooFew(OutlineId),
+    /// The values taken together, of which too many have this shape.
+    TooMany(ShapeId),
     /// Whatever is at fault when each value is checked against this outline.
     Nested(OutlineId),
     /// Each edge out of a value whose predicate is not one of these.

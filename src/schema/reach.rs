@@ -1,9 +1,14 @@
 //! The shapes that some names depend on.
 
-use super::{NameId, Schema, Shape};
+use super::{NameId, Schema, Shape, Strata};
 use crate::support::error::{Error, Result};
 
 impl Schema {
+    /// Whether some name depends on itself.
+    pub(crate) fn is_recursive(&self) -> bool {
+        Strata::new(self).strata.iter().any(|stratum| stratum.recursive)
+    }
+
     /// By shape: whether one of the names uses it, directly or through other names.
     pub(crate) fn reached_from(&self, names: impl IntoIterator<Item = NameId>) -> Vec<bool> {
         let mut reached = vec![false; self.shapes().len()];

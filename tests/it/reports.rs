@@ -21,9 +21,7 @@ fn text_groups_shortens_and_caps() {
     let shapes = ":S sh:targetSubjectsOf :p ; sh:property [ sh:path :p ; sh:minInclusive 0 ] .";
     let data: String = (10..35).map(|node| format!(":n{node} :p -1 .\n")).collect();
     let text = run("validate", shapes, &data).exits(1).stdout;
-    assert!(
-        text.starts_with("violates under brave semantics: 25 of 25 targets fail\nThe answer came from a fixpoint.")
-    );
+    assert!(text.starts_with("violates: 25 of 25 targets fail\n\n"));
     assert!(text.contains(":S fails at 25 nodes:\n  :n10\n    path :p, value -1: must be at least 0\n"), "{text}");
     assert!(text.contains("... and 5 more") && !text.contains(":n30"));
     assert!(run("validate --show-all", shapes, &data).stdout.contains(":n34"));

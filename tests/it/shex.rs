@@ -233,7 +233,11 @@ fn reports_name_the_constraint_or_the_triples_at_fault() {
         ("{ :p . }", ":p :x, :y", "too many triples for :p .: allows 1, found :p :x, :p :y"),
         ("{ :p @:T + }", ":p :x, :y", ":p :y: the value must satisfy @:T"),
         ("CLOSED { :p . }", ":p :x ; :q -7", ":q -7: the shape is closed to this predicate"),
-        ("{ :p . | :q . }", ":p :x ; :q :y", "the triples do not match { :p . | :q . }: found :p :x, :q :y"),
+        (
+            "{ :p . | :q . }",
+            ":p :x ; :q :y",
+            "the choice (:p . | :q .) allows only one alternative: found :p :x, :q :y",
+        ),
         ("{ ^:p . }", ":p :x", "too few triples for ^:p .: needs 1, found 0"),
         ("@:T AND { }", ":p :x", "@:T: does not satisfy [:x]"),
         ("NOT IRI", ":p :x", "must not satisfy iri"),

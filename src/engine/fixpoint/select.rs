@@ -34,6 +34,8 @@ impl<'a> Unfolder<'a> {
             return Ok(Arc::clone(known));
         }
         let graph = program.graph();
+        let is_listed =
+            |test: &Test| !test.negated && matches!(program.ops[test.op.index()].0, Op::Leaf(Leaf::Among(_)));
         let mut select = |test| deep(|| self.select(program, test, selections));
         let mut nodes = match (&program.ops[test.op.index()].0, test.negated) {
             (Op::Leaf(Leaf::True), true) => Vec::new(),
@@ -41,20 +43,24 @@ impl<'a> Unfolder<'a> {
             (Op::AtLeast(need, operands), true) if *need == operands.len() => {
                 operands.iter().map(|&operand| select(!operand)).collect::<Result<Vec<_>>>()?.concat()
             }
+            (Op::AtLeast(need, operands), false) if *need == operands.len() && operands.iter().any(is_listed) => {
+                let listed = operands.iter().copied().find(is_listed).map_or(Ok([].into()), select)?;
+                self.scan(program, test, listed.iter().copied())?
+            }
             (&Op::Count(1, step, inner), false) if inner != Test::TRUE => {
                 select(inner)?.iter().flat_map(|&end| step.reversed().ends(graph, end)).copied().collect()
             }
             (Op::Reach(path, inner), false) => path.reversed().ends(graph, &select(*inner)?).collect(),
-            _ => self.scan(program, test)?,
+            _ => self.scan(program, test, program.instance.domain.nodes())?,
         };
         nodes.sort_unstable();
         nodes.dedup();
         Ok(Arc::clone(selections.entry(test).or_insert(nodes.into())))
     }
 
-    fn scan(&mut self, program: &Program<'a>, test: Test) -> Result<Vec<NodeId>> {
+    fn scan(&mut self, program: &Program<'a>, test: Test, nodes: impl Iterator<Item = NodeId>) -> Result<Vec<NodeId>> {
         let mut passing = Vec::new();
-        for node in program.instance.domain.nodes() {
+        for node in nodes {
             if self.test(program, test, node)? == Signal::TRUE {
                 passing.push(node);
             }

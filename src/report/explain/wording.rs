@@ -15,7 +15,7 @@ pub(super) fn verb(holds: bool) -> &'static str {
 
 impl Words<'_> {
     pub(super) fn name(self, name: NameId) -> String {
-        one_line(&self.0.schema.prefixes.name(&self.0.schema[name].name))
+        one_line(&self.0.schema.prefixes.label(&self.0.schema[name].name))
     }
 
     pub(super) fn node(self, node: NodeId) -> String {

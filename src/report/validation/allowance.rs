@@ -4,7 +4,8 @@
 //! allowed constraints. Nothing refers to a twin but other twins, and only positively, so the original
 //! names keep their meaning and their correct assignments.
 
-use super::findings::{Detail, Examiner};
+use super::findings::Detail;
+use super::inquiry::{Inquirer, Reach};
 use crate::engine::solve::{self, Outcome, Semantics, Settings, Stats, Verdict};
 use crate::graph::Domain;
 use crate::schema::outline::{Blame, OutlineId, Severity};
@@ -153,10 +154,10 @@ fn is_covered(
     outcome: &mut Outcome<'_>,
     settings: &Settings,
 ) -> Result<bool> {
-    let mut examiner = Examiner::new(instance, &settings.cancel);
+    let mut inquirer = Inquirer::new(instance, &settings.cancel, Reach::Results);
     for violation in 0..outcome.violations.len() {
         let pair = outcome.violations[violation];
-        if !allowance.covers(&examiner.examine(outcome.witness(Some(violation))?, pair)?) {
+        if !allowance.covers(&inquirer.target(outcome.witness(Some(violation))?, pair)?) {
             return Ok(false);
         }
     }

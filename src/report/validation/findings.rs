@@ -1,24 +1,10 @@
-//! What is at fault where a target fails, under one correct assignment.
-//!
-//! A reference to a shape is one finding and is not entered, so only nested outlines lead on through
-//! the data. Those are walked with a work list, and every pair of outline and node is entered a
-//! bounded number of times: the walk ends on cycles, and a whole report is linear in a long chain.
+//! The results of one failing shape at one node, before they are put into any form.
 
-use super::reasons::Reasoner;
-use crate::engine::solve::Witness;
-use crate::graph::{Direction, NodeId, TermView, term_text};
-use crate::schema::outline::{Blame, Constraint, Outline, OutlineId};
-use crate::schema::{Comparison, Instance, Pair, value};
-use crate::support::control::Cancel;
-use crate::support::error::Result;
-use foldhash::HashMap;
-use oxrdf::{Literal, NamedNode, Term};
+use super::leads::{Cause, UNDERSCORE};
+use crate::graph::NodeId;
+use crate::schema::outline::{Blame, Constraint, Outline};
+use oxrdf::{Literal, Term};
 use std::borrow::Cow;
-
-/// How often one target repeats the findings of a pair that several routes reach.
-const MAX_ROUTES: u32 = 64;
-/// How many targets repeat the findings of a pair whose outline nests itself.
-const MAX_SHARERS: u32 = 16;
 
 /// One result of a report.
 pub(super) struct Finding<'a> {
@@ -30,22 +16,77 @@ pub(super) struct Finding<'a> {
     /// In place of the outline's path.
     pub(super) predicate: Option<Cow<'a, str>>,
     pub(super) messages: Cow<'a, [Literal]>,
+    /// Whether the value fails a pattern only because `\w` has no underscore.
+    pub(super) has_underscore: bool,
+    pub(super) leads: Option<Box<Leads<'a>>>,
+}
+
+/// In place of a finding, for a shape that has no outline.
+pub(super) struct Reason<'a> {
+    pub(super) text: String,
+    pub(super) leads: Option<Box<Leads<'a>>>,
+}
+
+/// Where a result leads. They are noted only for the reports that follow them.
+#[derive(Default)]
+pub(super) struct Leads<'a> {
+    pub(super) causes: Vec<Cause>,
+    /// In words, the shapes that hold where they must not.
+    pub(super) asides: Vec<String>,
+    /// What is at fault at the causes, as far as they have been entered.
+    pub(super) details: Vec<(Cause, Detail<'a>)>,
+}
+
+impl<'a> Leads<'a> {
+    pub(super) fn to(causes: Vec<Cause>, asides: Vec<String>) -> Option<Box<Self>> {
+        (causes.len() + asides.len() > 0).then(|| Box::new(Self { causes, asides, details: Vec::new() }))
+    }
+
+    /// Whether some cause was left unentered.
+    pub(super) fn is_cut(&self) -> bool {
+        self.details.len() < self.causes.len()
+    }
+
+    pub(super) fn findings(&self) -> impl Iterator<Item = &Finding<'a>> {
+        self.details.iter().flat_map(|(_, detail)| &detail.findings)
+    }
+
+    /// Whether [`Self::findings`] does not tell of every cause.
+    pub(super) fn is_incomplete(&self) -> bool {
+        self.is_cut() || self.details.iter().any(|(_, detail)| detail.findings.is_empty())
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Detail<'a> {
     pub(super) findings: Vec<Finding<'a>>,
-    /// In place of findings, for a shape that has no outline.
-    pub(super) reasons: Vec<String>,
+    pub(super) reasons: Vec<Reason<'a>>,
     /// Whether the walk left a failing pair of a self-nesting outline unentered.
     pub(super) cut_short: bool,
 }
 
+impl<'a> Detail<'a> {
+    /// Those of each result, findings first.
+    pub(super) fn leads(&self) -> impl Iterator<Item = Option<&Leads<'a>>> {
+        let findings = self.findings.iter().map(|finding| finding.leads.as_deref());
+        findings.chain(self.reasons.iter().map(|reason| reason.leads.as_deref()))
+    }
+
+    pub(super) fn leads_mut(&mut self) -> impl Iterator<Item = &mut Leads<'a>> {
+        let findings = self.findings.iter_mut().map(|finding| finding.leads.as_deref_mut());
+        findings.chain(self.reasons.iter_mut().map(|reason| reason.leads.as_deref_mut())).flatten()
+    }
+}
+
 impl<'a> Finding<'a> {
     /// The one message to show: the author's, in English or without a tag if there is a choice.
-    pub(super) fn message(&self) -> &str {
+    pub(super) fn message(&self) -> Cow<'_, str> {
         let foreign = |message: &&Literal| message.language().is_some_and(|tag| tag != "en" && !tag.starts_with("en-"));
-        self.messages.iter().min_by_key(foreign).map_or(&self.constraint.demand, Literal::value)
+        match self.messages.iter().min_by_key(foreign) {
+            Some(message) => message.value().into(),
+            None if self.has_underscore => format!("{}: {UNDERSCORE}", self.constraint.demand).into(),
+            None => self.constraint.demand.as_str().into(),
+        }
     }
 
     pub(super) fn source_constraint(&self) -> Option<&'a Term> {
@@ -57,211 +98,7 @@ impl<'a> Finding<'a> {
 
     /// The same for all findings that differ only in focus and value. `None` if this one has more of its own.
     pub(super) fn kind(&self) -> Option<usize> {
-        let plain = self.predicate.is_none() && matches!(self.messages, Cow::Borrowed(_));
+        let plain = self.predicate.is_none() && !self.has_underscore && matches!(self.messages, Cow::Borrowed(_));
         plain.then_some(std::ptr::from_ref(self.constraint).addr())
-    }
-}
-
-#[derive(Default)]
-struct Visits {
-    last_target: usize,
-    routes: u32,
-    sharers: u32,
-}
-
-pub(super) struct Examiner<'a> {
-    instance: &'a Instance<'a>,
-    cancel: &'a Cancel,
-    /// How many targets have been examined.
-    target: usize,
-    visits: HashMap<(OutlineId, NodeId), Visits>,
-    pending: Vec<(OutlineId, NodeId)>,
-    reasoner: Reasoner<'a>,
-}
-
-/// One constraint that fails at one focus node.
-#[derive(Clone, Copy)]
-struct Site<'a> {
-    outline: &'a Outline,
-    constraint: &'a Constraint,
-    focus: NodeId,
-}
-
-impl<'a> Site<'a> {
-    fn finding(self, value: Option<&'a str>) -> Finding<'a> {
-        let Self { outline, constraint, focus } = self;
-        let messages = outline.messages.as_slice().into();
-        Finding { outline, constraint, focus, value: value.map(Cow::Borrowed), predicate: None, messages }
-    }
-}
-
-impl<'a> Examiner<'a> {
-    pub(super) fn new(instance: &'a Instance<'a>, cancel: &'a Cancel) -> Self {
-        Self {
-            instance,
-            cancel,
-            target: 0,
-            visits: HashMap::default(),
-            pending: Vec::new(),
-            reasoner: Reasoner::new(instance),
-        }
-    }
-
-    pub(super) fn examine(&mut self, witness: &mut Witness<'_>, pair: Pair) -> Result<Detail<'a>> {
-        let outlines = &self.instance.schema.outlines;
-        let Some(&root) = outlines.by_name.get(&pair.name) else {
-            return Ok(Detail { reasons: self.reasoner.reasons(witness, pair)?, ..Detail::default() });
-        };
-        self.target += 1;
-        if outlines[root].nests_itself {
-            self.enters(root, pair.node);
-        }
-        self.pending.push((root, pair.node));
-        let (mut findings, mut cut) = (Vec::new(), None);
-        while let Some((id, focus)) = self.pending.pop() {
-            self.cancel.check()?;
-            let (outline, queued) = (&outlines[id], self.pending.len());
-            for constraint in &outline.constraints {
-                let site = Site { outline, constraint, focus };
-                match constraint.blame {
-                    _ if witness.holds(constraint.shape, focus)? => {}
-                    Blame::Nested(inner) => self.descend(witness, site, inner, &mut cut)?,
-                    _ => self.blame(witness, site, &mut findings)?,
-                }
-            }
-            self.pending[queued..].reverse();
-        }
-        let cut_short = cut.is_some();
-        // A cycle can fail with no fault on it, and a failing target must have a result.
-        findings.extend(cut.filter(|_| findings.is_empty()));
-        Ok(Detail { findings, reasons: Vec::new(), cut_short })
-    }
-
-    /// Queues the values at which a nested outline fails. `cut` keeps the first that may not be entered again.
-    fn descend(
-        &mut self,
-        witness: &mut Witness<'_>,
-        site: Site<'a>,
-        inner: OutlineId,
-        cut: &mut Option<Finding<'a>>,
-    ) -> Result<()> {
-        let outline = &self.instance.schema.outlines[inner];
-        if site.outline.path.is_none() {
-            self.pending.push((inner, site.focus));
-            return Ok(());
-        }
-        for value in self.values(witness, site)? {
-            if witness.holds(outline.shape, value)? {
-                continue;
-            }
-            if self.enters(inner, value) {
-                self.pending.push((inner, value));
-            } else if outline.nests_itself && cut.is_none() {
-                *cut = Some(site.finding(Some(self.instance.domain.text(value))));
-            }
-        }
-        Ok(())
-    }
-
-    fn enters(&mut self, outline: OutlineId, node: NodeId) -> bool {
-        let visits = self.visits.entry((outline, node)).or_default();
-        if visits.last_target != self.target {
-            *visits = Visits { last_target: self.target, routes: 0, sharers: visits.sharers + 1 };
-        }
-        visits.routes = visits.routes.saturating_add(1);
-        match self.instance.schema.outlines[outline].nests_itself {
-            true => visits.routes == 1 && visits.sharers <= MAX_SHARERS,
-            false => visits.routes <= MAX_ROUTES,
-        }
-    }
-
-    /// Sorted by text.
-    fn values(&self, witness: &mut Witness<'_>, site: Site<'_>) -> Result<Vec<NodeId>> {
-        let Some(path) = site.outline.path else { return Ok(vec![site.focus]) };
-        let mut values = witness.ends(path, site.focus)?;
-        values.sort_unstable_by_key(|&value| self.instance.domain.text(value));
-        Ok(values)
-    }
-
-    fn blame(&self, witness: &mut Witness<'_>, site: Site<'a>, findings: &mut Vec<Finding<'a>>) -> Result<()> {
-        let domain = &self.instance.domain;
-        let at = |value| site.finding(Some(domain.text(value)));
-        match &site.constraint.blame {
-            Blame::Focus | Blame::Nested(_) => findings.push(site.finding(None)),
-            Blame::Values(shape) => {
-                for value in self.values(witness, site)? {
-                    findings.extend((!witness.holds(*shape, value)?).then(|| at(value)));
-                }
-            }
-            Blame::Edges(allowed) => {
-                let values = self.values(witness, site)?;
-                let edges = values.iter().flat_map(|&value| domain.graph.edges(value, Direction::Forward).iter());
-                let mut edges: Vec<_> =
-                    edges.map(|(predicate, end)| (domain.graph.predicate_iri(predicate), end)).collect();
-                edges.retain(|(predicate, _)| !allowed.iter().any(|known| known == predicate));
-                edges.sort_unstable_by_key(|&(predicate, end)| (predicate, domain.text(end)));
-                findings.extend(
-                    edges.iter().map(|&(iri, end)| Finding { predicate: Some(iri.as_str().into()), ..at(end) }),
-                );
-            }
-            Blame::Comparison(comparison, predicate) => {
-                let values = self.values(witness, site)?;
-                findings.extend(self.spoilers(*comparison, values, predicate, site.focus).into_iter().map(at));
-            }
-            Blame::Languages => {
-                let tag = |&value: &NodeId| match domain.view(value) {
-                    TermView::Literal(literal) => literal.language,
-                    _ => None,
-                };
-                let mut tags: Vec<&str> = self.values(witness, site)?.iter().filter_map(tag).collect();
-                tags.sort_unstable();
-                let repeated = tags.chunk_by(|one, other| one == other).filter(|run| run.len() > 1);
-                findings.extend(repeated.map(|_| site.finding(None)));
-            }
-            Blame::Opaque(finder) => {
-                findings.extend(finder.faults(domain, site.focus, self.cancel)?.into_iter().map(|fault| Finding {
-                    value: fault.value.map(|value| term_text(value.as_ref()).into()),
-                    predicate: fault.predicate.map(|predicate| predicate.into_string().into()),
-                    messages: fault.messages.into(),
-                    ..site.finding(None)
-                }))
-            }
-        }
-        Ok(())
-    }
-
-    /// Under an order, a value counts once for each object that it is not below.
-    fn spoilers(
-        &self,
-        comparison: Comparison,
-        mut values: Vec<NodeId>,
-        predicate: &NamedNode,
-        focus: NodeId,
-    ) -> Vec<NodeId> {
-        let domain = &self.instance.domain;
-        let predicate = domain.graph.predicate(predicate.as_str());
-        let objects = predicate.map_or(&[][..], |predicate| domain.graph.ends(focus, predicate, Direction::Forward));
-        values.sort_unstable();
-        let is_object = |value: &NodeId| objects.binary_search(value).is_ok();
-        let mut spoilers: Vec<NodeId> = match comparison {
-            Comparison::Disjoint => values.into_iter().filter(is_object).collect(),
-            Comparison::Equal => {
-                let missing = objects.iter().filter(|object| values.binary_search(object).is_err());
-                values.iter().filter(|value| !is_object(value)).chain(missing).copied().collect()
-            }
-            Comparison::Less | Comparison::LessOrEqual => {
-                let below = |value, object| {
-                    let order = value::compare(&domain.view(value), &domain.view(object));
-                    order.is_some_and(|order| order.is_lt() || order.is_eq() && comparison == Comparison::LessOrEqual)
-                };
-                if let Some(least) = value::least(objects, |object| domain.view(object)) {
-                    values.retain(|&value| !below(value, least));
-                }
-                let pairs = values.iter().flat_map(|&value| objects.iter().map(move |&object| (value, object)));
-                pairs.filter(|&(value, object)| !below(value, object)).map(|(value, _)| value).collect()
-            }
-        };
-        spoilers.sort_by_key(|&node| domain.text(node));
-        spoilers
     }
 }

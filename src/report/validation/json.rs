@@ -1,6 +1,8 @@
 //! The report as one JSON object, with a line for each failing pair.
 
-use super::findings::{Detail, Examiner, Finding};
+use super::findings::{Detail, Finding, Leads};
+use super::inquiry::Reach;
+use super::leads::Subject;
 use super::{Allowance, Report};
 use crate::schema::{Instance, NameId, Pair, Prefixes};
 use crate::support::error::Result;
@@ -10,6 +12,7 @@ use std::io::Write;
 
 /// How many violations one thread renders at a time.
 const BATCH: usize = 1024;
+const OMITTED: &[u8] = br#","details_omitted":true"#;
 
 pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<()> {
     let (semantics, outcome) = (report.options.semantics, &report.outcome);
@@ -83,18 +86,18 @@ fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Resul
     }
     let witness = report.outcome.witness(None)?;
     let worker =
-        |_| (witness.fork(), Examiner::new(instance, &options.cancel), Entries::new(instance), Batch::default());
+        |_| (witness.fork(), options.inquirer(instance, Reach::Results), Entries::new(instance), Batch::default());
     let mut workers: Vec<_> = (0..rayon::current_num_threads()).map(worker).collect();
     let (verdict, undefined) = (report.outcome.verdict, report.outcome.undefined.as_ref());
     for round in report.outcome.violations.chunks(workers.len() * BATCH) {
         let mut results = Vec::from_iter(workers.iter().map(|_| Ok(())));
         let mut jobs =
             workers.iter_mut().zip(round.chunks(BATCH)).zip(&mut results).map(|((worker, pairs), result)| {
-                let (witness, examiner, entries, batch) = worker;
+                let (witness, inquirer, entries, batch) = worker;
                 move || {
                     batch.clear();
                     *result = pairs.iter().try_for_each(|&pair| {
-                        let detail = examiner.examine(witness, pair)?;
+                        let detail = inquirer.target(witness, pair)?;
                         entries.push(
                             pair,
                             truth(undefined, pair),
@@ -142,27 +145,65 @@ impl<'a> Entries<'a> {
         out.extend(self.openings[pair.name.index()].as_bytes());
         push_string(instance.domain.text(pair.node), out);
         out.extend(truth.as_bytes());
-        for (place, reason) in detail.reasons.iter().enumerate() {
-            out.extend(if place == 0 { r#","reasons":["# } else { "," }.as_bytes());
-            push_string(reason, out);
-        }
-        out.extend(if detail.reasons.is_empty() { "" } else { "]" }.as_bytes());
-        for (place, finding) in detail.findings.iter().enumerate() {
-            out.extend(if place == 0 { r#","results":[{"focus":"# } else { r#",{"focus":"# }.as_bytes());
-            push_string(instance.domain.text(finding.focus), out);
-            if let Some(value) = &finding.value {
-                out.extend(br#","value":"#);
-                push_string(value, out);
-            }
-            match finding.kind() {
-                Some(kind) => {
-                    out.extend(self.endings.entry(kind).or_insert_with(|| ending(instance, finding)).as_bytes())
-                }
-                None => out.extend(ending(instance, finding).as_bytes()),
-            }
-        }
-        out.extend(if detail.findings.is_empty() { "}" } else { "]}" }.as_bytes());
+        self.push_reasons(detail, out);
+        self.push_findings(r#","results":["#, detail.findings.iter(), out);
+        out.push(b'}');
     }
+
+    /// The details of reasons are entries like that of a failing pair.
+    fn push_reasons(&mut self, detail: &Detail<'_>, out: &mut Vec<u8>) {
+        push_list(r#","reasons":["#, detail.reasons.iter(), out, |reason, out| push_string(&reason.text, out));
+        let leads = || detail.reasons.iter().filter_map(|reason| reason.leads.as_deref());
+        push_list(r#","details":["#, leads().flat_map(|leads| &leads.details), out, |(cause, detail), out| {
+            out.extend(match cause.subject {
+                Subject::Name(name) => self.openings[name.index()].as_bytes(),
+                Subject::Outline(_) | Subject::Inline(_) => br#"{"node":"#,
+            });
+            push_string(self.instance.domain.text(cause.node), out);
+            self.push_reasons(detail, out);
+            self.push_findings(r#","results":["#, detail.findings.iter(), out);
+            out.push(b'}');
+        });
+        out.extend(if leads().any(Leads::is_cut) { OMITTED } else { &[] });
+    }
+
+    fn push_findings<'f>(&mut self, opening: &str, findings: impl Iterator<Item = &'f Finding<'f>>, out: &mut Vec<u8>) {
+        push_list(opening, findings, out, |finding, out| self.push_finding(finding, out));
+    }
+
+    fn push_finding(&mut self, finding: &Finding<'_>, out: &mut Vec<u8>) {
+        let instance = self.instance;
+        out.extend(br#"{"focus":"#);
+        push_string(instance.domain.text(finding.focus), out);
+        if let Some(value) = &finding.value {
+            out.extend(br#","value":"#);
+            push_string(value, out);
+        }
+        match finding.kind() {
+            Some(kind) => out.extend(self.endings.entry(kind).or_insert_with(|| ending(instance, finding)).as_bytes()),
+            None => out.extend(ending(instance, finding).as_bytes()),
+        }
+        if let Some(leads) = &finding.leads {
+            self.push_findings(r#","details":["#, leads.findings(), out);
+            out.extend(if leads.is_incomplete() { OMITTED } else { &[] });
+        }
+        out.push(b'}');
+    }
+}
+
+/// A field with a list, unless that is empty.
+fn push_list<T>(
+    opening: &str,
+    items: impl Iterator<Item = T>,
+    out: &mut Vec<u8>,
+    mut push: impl FnMut(T, &mut Vec<u8>),
+) {
+    let start = out.len();
+    for item in items {
+        out.extend(if out.len() == start { opening } else { "," }.as_bytes());
+        push(item, out);
+    }
+    out.extend((out.len() > start).then_some(b']'));
 }
 
 fn push_string(text: &str, out: &mut Vec<u8>) {
@@ -189,9 +230,9 @@ fn ending(instance: &Instance<'_>, finding: &Finding<'_>) -> String {
         ("component", Some(finding.constraint.component.to_string().into())),
         ("source_shape", Some(finding.outline.source.to_string().into())),
         ("source_constraint", finding.source_constraint().map(|source| source.to_string().into())),
-        ("message", Some(finding.message().into())),
+        ("message", Some(finding.message().as_ref().into())),
         ("messages", (tagged || finding.messages.len() > 1).then(|| messages.collect::<serde_json::Value>())),
     ];
     let present = fields.into_iter().filter_map(|(key, value)| Some(format!(r#","{key}":{}"#, value?)));
-    present.chain(["}".to_owned()]).collect()
+    present.collect()
 }

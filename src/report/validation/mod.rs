@@ -1,13 +1,18 @@
 //! The answer to `validate`, for people and for programs. Reports are written as they are worked out.
 
 mod allowance;
+mod examiner;
 mod findings;
+mod inquiry;
 mod json;
+mod leads;
 mod reasons;
 mod results;
 mod shape_map;
 mod text;
+mod trail;
 mod turtle;
+mod ways;
 
 pub use allowance::Allowance;
 pub(crate) use allowance::{validate, verdict};
@@ -19,7 +24,8 @@ use crate::engine::solve::{Method, Outcome, Semantics, Verdict};
 use crate::schema::{Instance, Pair};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
-use findings::{Detail, Examiner};
+use findings::Detail;
+use inquiry::{Inquirer, Reach};
 use std::io::Write;
 
 /// The form of a validation report.
@@ -46,6 +52,10 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    fn inquirer<'a>(&'a self, instance: &'a Instance<'a>, least: Reach) -> Inquirer<'a> {
+        Inquirer::new(instance, &self.cancel, least)
+    }
+
     fn allows(&self, verdict: Verdict, detail: &Detail<'_>) -> bool {
         verdict == Verdict::Conforms || self.allowance.covers(detail)
     }
@@ -57,7 +67,7 @@ pub(crate) fn results(
     instance: &Instance<'_>,
     outcome: &mut Outcome<'_>,
 ) -> Result<(Vec<Pair>, Vec<ValidationResult>)> {
-    results::collect(&mut Report { options, instance, outcome, examiner: Examiner::new(instance, &options.cancel) })
+    results::collect(&mut Report { options, instance, outcome, inquirer: options.inquirer(instance, Reach::Results) })
 }
 
 pub(crate) fn write(
@@ -67,8 +77,8 @@ pub(crate) fn write(
     outcome: &mut Outcome<'_>,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let examiner = Examiner::new(instance, &options.cancel);
-    let mut report = Report { options, instance, outcome, examiner };
+    let inquirer = options.inquirer(instance, if format == Format::Text { Reach::Causes } else { Reach::Results });
+    let mut report = Report { options, instance, outcome, inquirer };
     match format {
         Format::Text => text::write(&mut report, out),
         Format::Json => json::write(&mut report, out),
@@ -82,14 +92,14 @@ struct Report<'r, 'o> {
     options: &'r Options,
     instance: &'r Instance<'r>,
     outcome: &'r mut Outcome<'o>,
-    examiner: Examiner<'r>,
+    inquirer: Inquirer<'r>,
 }
 
 impl<'r> Report<'r, '_> {
     /// An entry of the outcome's violations, with what is at fault there.
     fn examine(&mut self, violation: usize) -> Result<(Pair, Detail<'r>)> {
         let pair = self.outcome.violations[violation];
-        Ok((pair, self.examiner.examine(self.outcome.witness(Some(violation))?, pair)?))
+        Ok((pair, self.inquirer.target(self.outcome.witness(Some(violation))?, pair)?))
     }
 
     /// Whether a failing pair leaves the verdict alone.

@@ -1,7 +1,8 @@
 //! The report as owned values, for programs.
 
 use super::Report;
-use super::findings::Finding;
+use super::findings::{Detail, Finding, Leads, Reason};
+use super::leads::{Cause, Subject};
 use crate::graph::TermView;
 use crate::schema::outline::Severity;
 use crate::schema::{Instance, Pair, Path, Prefixes, ShapeName};
@@ -39,7 +40,7 @@ pub struct ValidationResult {
     pub severity: Severity,
     /// The kind of SHACL constraint.
     pub component: Option<NamedNode>,
-    /// The SHACL shape that has the constraint.
+    /// The SHACL shape that has the constraint. Among the details of ShEx and `.ssl`, the shape that fails, if it has an IRI.
     pub source_shape: Option<Term>,
     /// The node of a SPARQL constraint.
     pub source_constraint: Option<Term>,
@@ -47,6 +48,8 @@ pub struct ValidationResult {
     pub message: String,
     /// All of the author's messages.
     pub messages: Vec<Literal>,
+    /// With [`Options::details`](crate::Options::details), the results of the shapes that the constraint refers to.
+    pub details: Vec<ValidationResult>,
 }
 
 /// The path of a [`ValidationResult`], which has an example. It displays in the syntax of SPARQL.
@@ -91,12 +94,22 @@ pub(super) fn collect(report: &mut Report<'_, '_>) -> Result<(Vec<Pair>, Vec<Val
         let (pair, mut detail) = report.examine(violation)?;
         counted.extend((!report.allows(&detail)).then_some(pair));
         if detail.findings.is_empty() && detail.reasons.is_empty() {
-            detail.reasons.push("the shape does not hold".to_owned());
+            detail.reasons.push(Reason { text: "the shape does not hold".to_owned(), leads: None });
         }
-        results.extend(detail.findings.iter().map(|finding| of_finding(instance, pair, finding)));
-        results.extend(detail.reasons.into_iter().map(|reason| of_reason(instance, pair, reason)));
+        results.extend(of_detail(instance, pair, None, &detail));
     }
     Ok((counted, results))
+}
+
+/// `cause` is `None` for the target itself.
+fn of_detail(instance: &Instance<'_>, pair: Pair, cause: Option<Cause>, detail: &Detail<'_>) -> Vec<ValidationResult> {
+    let findings = detail.findings.iter().map(|finding| of_finding(instance, pair, finding));
+    findings.chain(detail.reasons.iter().map(|reason| of_reason(instance, pair, cause, reason))).collect()
+}
+
+fn of_leads(instance: &Instance<'_>, pair: Pair, leads: Option<&Leads<'_>>) -> Vec<ValidationResult> {
+    let details = leads.into_iter().flat_map(|leads| &leads.details);
+    details.flat_map(|(cause, detail)| of_detail(instance, pair, Some(*cause), detail)).collect()
 }
 
 fn of_finding(instance: &Instance<'_>, pair: Pair, finding: &Finding<'_>) -> ValidationResult {
@@ -109,22 +122,29 @@ fn of_finding(instance: &Instance<'_>, pair: Pair, finding: &Finding<'_>) -> Val
         component: Some(finding.constraint.component.clone()),
         source_shape: Some(finding.outline.source.clone()),
         source_constraint: finding.source_constraint().cloned(),
-        message: finding.message().to_owned(),
+        message: finding.message().into_owned(),
         messages: finding.messages.to_vec(),
+        details: of_leads(instance, pair, finding.leads.as_deref()),
     }
 }
 
-fn of_reason(instance: &Instance<'_>, pair: Pair, message: String) -> ValidationResult {
+fn of_reason(instance: &Instance<'_>, pair: Pair, cause: Option<Cause>, reason: &Reason<'_>) -> ValidationResult {
+    let name = cause.and_then(|cause| if let Subject::Name(name) = cause.subject { Some(name) } else { None });
+    let source_shape = match name.map(|name| &instance.schema[name].name) {
+        Some(ShapeName::Iri(iri)) => Some(iri.clone().into()),
+        _ => None,
+    };
     ValidationResult {
         shape: instance.schema[pair.name].name.clone(),
-        focus: instance.domain.view(pair.node).to_term(),
+        focus: instance.domain.view(cause.map_or(pair.node, |cause| cause.node)).to_term(),
         path: None,
         value: None,
         severity: Severity::Violation,
         component: None,
-        source_shape: None,
+        source_shape,
         source_constraint: None,
-        message,
+        message: reason.text.clone(),
         messages: Vec::new(),
+        details: of_leads(instance, pair, reason.leads.as_deref()),
     }
 }

@@ -2,10 +2,11 @@
 //!
 //! Its own nodes have no labels, so they cannot clash with blank nodes of the data or the shapes.
 
-use super::Report;
-use super::findings::Finding;
+use super::findings::{Detail, Finding, Leads};
+use super::leads::{Cause, Subject};
+use super::{Report, excerpt};
 use crate::engine::solve::Verdict;
-use crate::schema::{Instance, Pair, Path, PathId, Prefixes, ShapeName};
+use crate::schema::{Instance, Path, PathId, Prefixes, ShapeName};
 use crate::support::error::Result;
 use crate::support::stack;
 use foldhash::HashMap;
@@ -14,6 +15,8 @@ use oxrdf::vocab::rdfs;
 use std::io::Write;
 
 const OPEN_RESULT: &str = " ;\n  sh:result [\n    a sh:ValidationResult";
+const OPEN_DETAIL: &str = " ;\n  sh:detail [\n    a sh:ValidationResult";
+const CLOSE_RESULT: &[u8] = b"\n  ]";
 
 pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<()> {
     let mut writer =
@@ -35,10 +38,7 @@ pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<
     for violation in 0..report.outcome.violations.len() {
         let (pair, detail) = report.examine(violation)?;
         let opening = if report.outcome.is_undefined(pair) { &undefined } else { OPEN_RESULT };
-        if detail.findings.is_empty() {
-            writer.write_pair(opening, pair, &detail.reasons, out)?;
-        }
-        detail.findings.iter().try_for_each(|finding| writer.write_finding(opening, finding, out))?;
+        writer.write_results(opening, Cause::of_pair(report.instance.schema, pair), &detail, out)?;
     }
     Ok(out.write_all(b" .\n")?)
 }
@@ -71,12 +71,24 @@ struct Results<'a> {
 }
 
 impl Results<'_> {
+    fn write_results(&mut self, opening: &str, cause: Cause, detail: &Detail<'_>, out: &mut dyn Write) -> Result<()> {
+        if detail.findings.is_empty() {
+            return self.write_pair(opening, cause, detail, out);
+        }
+        detail.findings.iter().try_for_each(|finding| self.write_finding(opening, finding, out))
+    }
+
     /// A shape without an outline fails as a whole, as under `sh:node`.
-    fn write_pair(&self, opening: &str, pair: Pair, reasons: &[String], out: &mut dyn Write) -> Result<()> {
-        let node = self.prefixes.term(self.instance.domain.text(pair.node));
-        let shape = match &self.instance.schema[pair.name].name {
-            ShapeName::Iri(iri) => self.prefixes.iri(iri.as_str()),
-            other => format!("[ sh:name {} ]", Literal::from(other.to_string())),
+    fn write_pair(&mut self, opening: &str, cause: Cause, detail: &Detail<'_>, out: &mut dyn Write) -> Result<()> {
+        let (schema, node) = (self.instance.schema, self.prefixes.term(self.instance.domain.text(cause.node)));
+        let unnamed = |name: String| format!("[ sh:name {} ]", Literal::from(name));
+        let shape = match cause.subject {
+            Subject::Name(name) => match &schema[name].name {
+                ShapeName::Iri(iri) => self.prefixes.iri(iri.as_str()),
+                other => unnamed(other.to_string()),
+            },
+            Subject::Outline(outline) => self.prefixes.term(&schema.outlines[outline].source.to_string()),
+            Subject::Inline(shape) => unnamed(excerpt::of_shape(schema, shape)),
         };
         let fields = [
             field("focusNode", &node),
@@ -85,8 +97,10 @@ impl Results<'_> {
             field("sourceConstraintComponent", "sh:NodeConstraintComponent"),
             field("sourceShape", shape),
         ];
-        let messages = reasons.iter().map(|reason| field("resultMessage", Literal::from(reason.as_str())));
-        Ok(write!(out, "{opening}{}\n  ]", fields.into_iter().chain(messages).collect::<String>())?)
+        let messages = detail.reasons.iter().map(|reason| field("resultMessage", Literal::from(reason.text.as_str())));
+        write!(out, "{opening}{}", fields.into_iter().chain(messages).collect::<String>())?;
+        detail.leads().flatten().try_for_each(|leads| self.write_details(leads, out))?;
+        Ok(out.write_all(CLOSE_RESULT)?)
     }
 
     fn write_finding(&mut self, opening: &str, finding: &Finding<'_>, out: &mut dyn Write) -> Result<()> {
@@ -94,11 +108,29 @@ impl Results<'_> {
         if let Some(value) = &finding.value {
             write!(out, " ;\n    sh:value {}", self.prefixes.term(value))?;
         }
-        let Some(kind) = finding.kind() else { return Ok(out.write_all(self.ending(finding).as_bytes())?) };
-        if !self.endings.contains_key(&kind) {
-            self.endings.insert(kind, self.ending(finding));
+        match finding.kind() {
+            Some(kind) if self.endings.contains_key(&kind) => out.write_all(self.endings[&kind].as_bytes())?,
+            kind => {
+                let ending = self.ending(finding);
+                out.write_all(ending.as_bytes())?;
+                self.endings.extend(kind.map(|kind| (kind, ending)));
+            }
         }
-        Ok(out.write_all(self.endings[&kind].as_bytes())?)
+        finding.leads.iter().try_for_each(|leads| self.write_details(leads, out))?;
+        Ok(out.write_all(CLOSE_RESULT)?)
+    }
+
+    /// No term has a line break in it, so every line can be indented.
+    fn write_details(&mut self, leads: &Leads<'_>, out: &mut dyn Write) -> Result<()> {
+        let mut nested = Vec::new();
+        for (cause, detail) in &leads.details {
+            self.write_results(OPEN_DETAIL, *cause, detail, &mut nested)?;
+        }
+        out.write_all(String::from_utf8_lossy(&nested).replace('\n', "\n  ").as_bytes())?;
+        if leads.is_cut() {
+            write!(out, " ;\n    {} \"further details are left out\"", self.prefixes.iri(rdfs::COMMENT.as_str()))?;
+        }
+        Ok(())
     }
 
     fn ending(&self, finding: &Finding<'_>) -> String {
@@ -116,9 +148,9 @@ impl Results<'_> {
         text += &field("sourceShape", term(&finding.outline.source));
         text.extend(finding.messages.iter().map(|message| field("resultMessage", term(message))));
         if finding.messages.is_empty() {
-            text += &field("resultMessage", Literal::from(finding.message()));
+            text += &field("resultMessage", Literal::from(finding.message().as_ref()));
         }
-        text + "\n  ]"
+        text
     }
 
     fn push_path(&self, path: PathId, text: &mut String) {

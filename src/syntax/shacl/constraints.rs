@@ -106,6 +106,13 @@ impl Reader<'_> {
         self.require_all(draft, parameter, each, Blame::Values(each), demand);
     }
 
+    /// As [`Self::require_each`], for a shape that combines other shapes of the graph.
+    fn require_members(&mut self, draft: &mut Draft, parameter: &str, each: ShapeId, of: &[NodeId], demand: String) {
+        let members = of.iter().map(|&member| self.survey.id(member)).collect();
+        let blame = Blame::Members { each, members, exclusive: matches!(parameter, "not" | "xone") };
+        self.require_all(draft, parameter, each, blame, demand);
+    }
+
     fn any_of(&mut self, tests: &[ValueTest]) -> Shape {
         match tests {
             [only] => Shape::Value(only.clone()),
@@ -313,7 +320,8 @@ impl Reader<'_> {
         let graph = self.graph;
         for &negated in graph.values(draft.node, "not") {
             let demand = format!("must not conform to {}", self.shapes_in_words("not", &[negated]));
-            self.require_each(draft, "not", Shape::Not(self.reference(negated)), demand);
+            let each = self.schema.add(Shape::Not(self.reference(negated)));
+            self.require_members(draft, "not", each, &[negated], demand);
         }
         let connectives: [(_, Connective, _); 3] =
             [("and", Shape::And, "all"), ("or", Shape::Or, "at least one"), ("xone", Shape::ExactlyOne, "exactly one")];
@@ -322,7 +330,8 @@ impl Reader<'_> {
                 let members = graph.list(parameter, list)?;
                 let each = connective(members.iter().map(|&member| self.reference(member)).collect());
                 let demand = format!("must conform to {how_many} of {}", self.shapes_in_words(parameter, &members));
-                self.require_each(draft, parameter, each, demand);
+                let each = self.schema.add(each);
+                self.require_members(draft, parameter, each, &members, demand);
             }
         }
         Ok(())
@@ -348,16 +357,18 @@ impl Reader<'_> {
             each = self.schema.add(alone);
             words += " and to none of its siblings";
         }
-        let counters: [(_, Counter, _); 2] =
-            [("qualifiedMinCount", Shape::AtLeast, "at least"), ("qualifiedMaxCount", Shape::AtMost, "at most")];
-        for (parameter, counter, bound) in counters {
+        let counters: [(_, Counter, _, _); 2] = [
+            ("qualifiedMinCount", Shape::AtLeast, "at least", Blame::TooFew(self.survey.id(qualifier))),
+            ("qualifiedMaxCount", Shape::AtMost, "at most", Blame::TooMany(each)),
+        ];
+        for (parameter, counter, bound, blame) in counters {
             if let Some(count) = self.graph.count(draft.node, parameter)? {
                 let shape = counter(count, self.path_or_identity(draft), each);
                 self.require(
                     draft,
                     parameter,
                     shape,
-                    Blame::Focus,
+                    blame,
                     format!("{bound} {} must conform to {words}", counted(count, "value")),
                 );
             }
@@ -369,10 +380,12 @@ impl Reader<'_> {
         for parameter in ["node", "property"] {
             for &shape in self.graph.values(draft.node, parameter) {
                 let each = self.reference(shape);
-                let blame =
-                    if parameter == "node" { Blame::Values(each) } else { Blame::Nested(self.survey.id(shape)) };
                 let demand = format!("must conform to {}", self.shapes_in_words(parameter, &[shape]));
-                self.require_all(draft, parameter, each, blame, demand);
+                if parameter == "node" {
+                    self.require_members(draft, parameter, each, &[shape], demand);
+                } else {
+                    self.require_all(draft, parameter, each, Blame::Nested(self.survey.id(shape)), demand);
+                }
             }
         }
     }

@@ -40,6 +40,7 @@ pub(crate) fn has_shapes(graph: &Graph) -> bool {
 
 /// The schema already has the prefixes of the files.
 pub(crate) fn read(shapes: &Arc<Graph>, files: &[ShapesFile], schema: &mut Schema) -> Result<()> {
+    files.iter().for_each(|file| schema.prefixes.set_base(&file.base));
     let prefixes = schema.prefixes.clone();
     let graph = ShapesGraph::new(shapes, files, &prefixes);
     let (components, flawed) = Component::all(&graph);

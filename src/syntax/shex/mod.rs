@@ -34,6 +34,7 @@ pub(crate) fn read(sources: &[(Arc<Source>, Place)], options: &Options, schema: 
     external::fill_in(&mut document);
     schema.language = Language::Shex;
     schema.prefixes.merge(&document.prefixes);
+    sources.iter().for_each(|(_, place)| schema.prefixes.set_base(&place.base));
     schema.warnings.extend(warnings);
     match (structure::Structure::new(&document), lower::Patterns::of(&document, &mut schema.warnings)) {
         (Ok(structure), Ok(patterns)) => {

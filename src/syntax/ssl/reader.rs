@@ -17,6 +17,7 @@ const STATEMENTS: [&str; 4] = ["shape", "target", "prefix", "base"];
 pub(crate) fn read(sources: &[(Arc<Source>, impl AsRef<str>)], schema: &mut Schema) -> Result<()> {
     let mut undeclared = BTreeMap::new();
     for (source, base) in sources {
+        schema.prefixes.set_base(base.as_ref());
         let text = Scanner::new(source, base.as_ref());
         let mut reader = Reader { text, schema, undeclared: &mut undeclared, depth: 0, in_selector: false };
         while !reader.text.rest().is_empty() {

@@ -28,7 +28,7 @@ pub(crate) fn of_triples(schema: &Schema, parts: &[TripleExprId]) -> String {
 }
 
 pub(crate) fn of_step(schema: &Schema, direction: Direction, predicate: &str) -> String {
-    let name = if predicate == rdf::TYPE.as_str() { "a".to_owned() } else { schema.prefixes.iri(predicate) };
+    let name = if predicate == rdf::TYPE.as_str() { "a".to_owned() } else { schema.prefixes.short(predicate) };
     if direction == Direction::Backward { format!("^{name}") } else { name }
 }
 
@@ -113,7 +113,7 @@ impl Excerpt<'_> {
             Shape::Value(test) => self.put(&value_text(prefixes, test)),
             Shape::Ref(name) => {
                 self.put(if self.is_shex() { "@" } else { "" });
-                self.put(&prefixes.name(&schema[*name].name));
+                self.put(&prefixes.label(&schema[*name].name));
             }
             Shape::Not(inner) => self.operands("not ", &[*inner], "", true),
             Shape::And(operands) => self.operands("", operands, " and ", tight),

@@ -2,18 +2,23 @@
 //!
 //! The walk stays at the node and its own edges, and stops after a few reasons, so a report costs
 //! no more than the failing nodes' neighbourhoods. Every reason is true of the witness.
+//! A reason can note the shapes that fail further on, for a report to follow.
 
+mod choices;
 pub(crate) mod excerpt;
 mod neighbourhood;
+mod plan;
 
+use super::leads::{Cause, UNDERSCORE, fails_on_underscore};
 use crate::engine::solve::Witness;
 use crate::graph::{Direction, NodeId, TermView};
-use crate::schema::{Instance, Pair, Path, PathId, Shape, ShapeId};
+use crate::schema::{Instance, Path, PathId, Shape, ShapeId};
 use crate::support::error::Result;
 use crate::support::stack::deep;
 use foldhash::{HashMap, HashSet};
-use neighbourhood::Plan;
 use oxrdf::NamedNode;
+use plan::Plan;
+use std::iter::once;
 use std::sync::Arc;
 
 /// The most reasons for one pair.
@@ -29,28 +34,61 @@ pub(super) struct Reasoner<'a> {
     plans: HashMap<ShapeId, Arc<Plan<'a>>>,
     /// The conjunctions that have been entered for this pair.
     entered: HashSet<ShapeId>,
-    lines: Vec<String>,
+    /// By shape: whether there is more to say of its failure than that it fails. Empty if causes are not noted.
+    has_parts: Vec<bool>,
+    lines: Vec<Line>,
 }
 
+/// A reason in words, with its causes.
+type Line = (String, Vec<Cause>);
+
 impl<'a> Reasoner<'a> {
-    pub(super) fn new(instance: &'a Instance<'a>) -> Self {
+    pub(super) fn new(instance: &'a Instance<'a>, notes_causes: bool) -> Self {
         let (excerpts, plans, entered) = Default::default();
-        Self { instance, excerpts, plans, entered, lines: Vec::new() }
+        let mut has_parts: Vec<bool> = Vec::new();
+        for shape in instance.schema.shapes().filter(|_| notes_causes) {
+            has_parts.push(match &instance.schema[shape] {
+                Shape::And(operands) | Shape::Or(operands) => operands.iter().any(|it| has_parts[it.index()]),
+                Shape::True | Shape::False | Shape::Among(_) | Shape::Value(_) | Shape::Not(_) => false,
+                _ => true,
+            });
+        }
+        Self { instance, excerpts, plans, entered, has_parts, lines: Vec::new() }
     }
 
     /// One line for each reason.
-    pub(super) fn reasons(&mut self, witness: &mut Witness<'_>, pair: Pair) -> Result<Vec<String>> {
+    pub(super) fn reasons(&mut self, witness: &mut Witness<'_>, shape: ShapeId, node: NodeId) -> Result<Vec<Line>> {
+        self.lines.clear();
         self.entered.clear();
-        self.explain(witness, self.instance.schema[pair.name].body, pair.node, 0)?;
+        self.explain(witness, shape, node, 0)?;
         if self.is_full() {
             self.lines.truncate(MAX_REASONS);
-            self.lines.push("further reasons are left out".to_owned());
+            self.say("further reasons are left out".to_owned());
         }
         Ok(std::mem::take(&mut self.lines))
     }
 
     fn is_full(&self) -> bool {
         self.lines.len() > MAX_REASONS
+    }
+
+    fn say(&mut self, text: String) {
+        self.lines.push((text, Vec::new()));
+    }
+
+    /// A shape that fails at each of the nodes, as causes. Alternatives are causes of their own.
+    fn causes(&self, shapes: impl Iterator<Item = ShapeId> + Clone, nodes: &[NodeId]) -> Vec<Cause> {
+        let schema = self.instance.schema;
+        if !shapes.clone().any(|shape| self.has_parts.get(shape.index()) == Some(&true)) {
+            return Vec::new();
+        }
+        let alternatives = |shape: ShapeId| match &schema[shape] {
+            Shape::Or(operands) => operands.clone(),
+            Shape::Not(_) => Vec::new(),
+            _ => vec![shape],
+        };
+        let shapes = Vec::from_iter(shapes.flat_map(alternatives));
+        nodes.iter().flat_map(|&node| shapes.iter().map(move |&shape| Cause::of_shape(schema, shape, node))).collect()
     }
 
     /// Adds the reasons why a shape fails at the node.
@@ -69,6 +107,9 @@ impl<'a> Reasoner<'a> {
             _ if witness.truth(shape, node)?.is_none() => {
                 [&self.excerpt(shape), " is undefined: it depends on a loop through negation"].concat()
             }
+            Shape::Or(operands) if schema.own_definitions.contains_key(&shape) => {
+                return self.explain_inherited(witness, operands, node, depth);
+            }
             Shape::Or(operands) if depth < MAX_DEPTH && !operands.iter().all(|&operand| self.is_test(operand)) => {
                 for (place, &operand) in operands.iter().enumerate().take(MAX_REASONS + 1) {
                     self.explain_within(&format!("alternative {}: ", place + 1), witness, operand, node, depth)?;
@@ -82,12 +123,32 @@ impl<'a> Reasoner<'a> {
             Shape::Neighbourhood(_) | Shape::Split(_) => return self.mismatch(witness, shape, node),
             Shape::Not(inner) => ["must not satisfy ", &self.excerpt(*inner)].concat(),
             _ => {
-                let evidence = self.evidence(witness, shape, node)?;
-                ["does not satisfy ", &self.excerpt(shape), if evidence.is_empty() { "" } else { ": " }, &evidence]
-                    .concat()
+                let (evidence, causes) = self.evidence(witness, shape, node)?;
+                let colon = if evidence.is_empty() { "" } else { ": " };
+                let text = ["does not satisfy ", &self.excerpt(shape), colon, &evidence].concat();
+                self.lines.push((text, causes));
+                return Ok(());
             }
         };
-        self.lines.push(line);
+        self.say(line);
+        Ok(())
+    }
+
+    /// The shape's own definition comes first. The shapes that extend it are worth following where the node
+    /// has triples that it is closed to, since it may be meant as one of those.
+    fn explain_inherited(
+        &mut self,
+        witness: &mut Witness<'_>,
+        ways: &[ShapeId],
+        node: NodeId,
+        depth: usize,
+    ) -> Result<()> {
+        let start = self.lines.len();
+        self.explain(witness, ways[0], node, depth)?;
+        if self.lines[start..].iter().any(|(text, _)| text.ends_with(neighbourhood::CLOSED)) {
+            let causes = self.causes(ways[1..].iter().copied(), &[node]);
+            self.lines.push(("no shape that extends it holds either".to_owned(), causes));
+        }
         Ok(())
     }
 
@@ -103,7 +164,7 @@ impl<'a> Reasoner<'a> {
         if !self.is_full() {
             self.explain(witness, shape, node, depth + 1)?;
         }
-        self.lines[start..].iter_mut().for_each(|line| line.insert_str(0, context));
+        self.lines[start..].iter_mut().for_each(|(text, _)| text.insert_str(0, context));
         Ok(())
     }
 
@@ -112,7 +173,7 @@ impl<'a> Reasoner<'a> {
     }
 
     /// The triples that break a shape which looks one edge away. A longer path could cost a walk of the whole graph.
-    fn evidence(&mut self, witness: &mut Witness<'_>, shape: ShapeId, node: NodeId) -> Result<String> {
+    fn evidence(&mut self, witness: &mut Witness<'_>, shape: ShapeId, node: NodeId) -> Result<Line> {
         let graph = self.instance.domain.graph;
         let (path, inner, wanted) = match &self.instance.schema[shape] {
             Shape::Forall(path, inner) => (*path, *inner, false),
@@ -122,17 +183,22 @@ impl<'a> Reasoner<'a> {
                 let edges = edges.map(|(predicate, end)| (graph.predicate_iri(predicate), end));
                 let strays: Vec<_> = edges.filter(|(iri, _)| allowed.iter().all(|listed| listed != iri)).collect();
                 let triples = strays.iter().map(|(iri, end)| self.triple(Direction::Forward, iri.as_str(), *end));
-                return Ok(format!("found {}", examples(strays.len(), triples)));
+                return Ok((format!("found {}", examples(strays.len(), triples)), Vec::new()));
             }
-            _ => return Ok(String::new()),
+            Shape::Ref(_) | Shape::Or(_) => return Ok((String::new(), self.causes(once(shape), &[node]))),
+            _ if fails_on_underscore(self.instance, shape, node) => return Ok((UNDERSCORE.to_owned(), Vec::new())),
+            _ => return Ok(Line::default()),
         };
-        let Some((direction, iri)) = self.single_step(path) else { return Ok(String::new()) };
-        let mut found = Vec::new();
+        let Some((direction, iri)) = self.single_step(path) else { return Ok(Line::default()) };
+        let (mut holding, mut failing) = (Vec::new(), Vec::new());
         for &end in graph.predicate(iri.as_str()).map_or(&[][..], |predicate| graph.ends(node, predicate, direction)) {
-            found.extend((witness.holds(inner, end)? == wanted).then_some(end));
+            if witness.holds(inner, end)? { &mut holding } else { &mut failing }.push(end);
         }
+        let found = if wanted { &holding } else { &failing };
         let triples = examples(found.len(), found.iter().map(|&end| self.triple(direction, iri.as_str(), end)));
-        Ok([if wanted { "found " } else { "broken by " }, &triples].concat())
+        let is_excess = matches!(self.instance.schema[shape], Shape::AtMost(..));
+        let causes = self.causes(once(inner), if is_excess { &[] } else { &failing });
+        Ok(([if wanted { "found " } else { "broken by " }, &triples].concat(), causes))
     }
 
     fn single_step(&self, path: PathId) -> Option<(Direction, &'a NamedNode)> {
@@ -155,7 +221,7 @@ impl<'a> Reasoner<'a> {
 
     fn push_term(&self, node: NodeId, out: &mut String) {
         match self.instance.domain.view(node) {
-            TermView::Iri(iri) if iri.len() + 2 < excerpt::MAX_LENGTH => {
+            TermView::Iri(iri) if iri.len() + 2 < excerpt::MAX_LENGTH && !iri.starts_with("file:") => {
                 self.instance.schema.prefixes.push_iri(iri, out)
             }
             _ => out.push_str(&self.term(node)),
@@ -168,7 +234,7 @@ impl<'a> Reasoner<'a> {
 }
 
 /// The first few of `count` texts.
-fn examples(count: usize, texts: impl Iterator<Item = String>) -> String {
+pub(super) fn examples(count: usize, texts: impl Iterator<Item = String>) -> String {
     listed(count, texts, |text, all| all.push_str(&text))
 }
 
