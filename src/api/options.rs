@@ -70,6 +70,8 @@ pub enum Solver {
     Auto,
     /// CaDiCaL. A build without the `cadical` feature refuses it.
     Cadical,
+    /// Kissat for a single question, and CaDiCaL for a series. A build without the `cadical` feature refuses it.
+    Kissat,
     /// varisat, which is pure Rust.
     Varisat,
     /// A DIMACS solver and its arguments, run with no shell. The formula's file replaces `{}`, or else comes last.
@@ -84,6 +86,11 @@ impl Solver {
             Self::Cadical => {
                 return Err(Error::refused("this build has no CaDiCaL: it was made without the cadical feature")
                     .help("use --solver varisat, or --solver-command cadical"));
+            }
+            Self::Kissat if cfg!(feature = "cadical") => Backend::Kissat,
+            Self::Kissat => {
+                return Err(Error::refused("this build has no Kissat: it was made without the cadical feature")
+                    .help("use --solver varisat, or --solver-command kissat"));
             }
             Self::Varisat => Backend::Varisat,
             Self::Command(words) => Backend::Command(words.clone()),

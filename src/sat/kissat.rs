@@ -44,23 +44,18 @@ pub(super) fn solve(
     stop: &(dyn Fn() -> bool + Sync),
 ) -> Answer {
     let solver = Handle(unsafe { kissat_init() });
-    let configuration = match tuning {
-        Tuning::Default => c"default",
-        Tuning::Plain => c"plain",
-        Tuning::Satisfiable => c"sat",
-        Tuning::Unsatisfiable => c"unsat",
-    };
-    unsafe {
-        kissat_set_configuration(solver.0, configuration.as_ptr());
-        kissat_set_option(solver.0, c"seed".as_ptr(), (seed % 2_000_000_000) as i32);
-        kissat_reserve(solver.0, problem.variables as i32);
-    }
-    if matches!(tuning, Tuning::Plain) {
+    let (configuration, options): (_, &[_]) = match tuning {
+        Tuning::Default => (c"default", &[]),
         // The classical start: no trial assignments, and every variable false.
-        for option in [c"lucky", c"phase"] {
-            unsafe { kissat_set_option(solver.0, option.as_ptr(), 0) };
-        }
+        Tuning::Plain => (c"plain", &[(c"lucky", 0), (c"phase", 0)]),
+        Tuning::Stable => (c"sat", &[(c"stable", 2)]),
+        Tuning::Focused => (c"unsat", &[]),
+    };
+    unsafe { kissat_set_configuration(solver.0, configuration.as_ptr()) };
+    for &(option, value) in options.iter().chain(&[(c"seed", (seed % 2_000_000_000) as i32)]) {
+        unsafe { kissat_set_option(solver.0, option.as_ptr(), value) };
     }
+    unsafe { kissat_reserve(solver.0, problem.variables as i32) };
     if let Some(conflicts) = conflicts {
         unsafe { kissat_set_conflict_limit(solver.0, conflicts) }
     }

@@ -12,21 +12,22 @@ pub(crate) enum Backend {
     Auto,
     Cadical,
     /// For a single question. Kissat is not incremental, so a series goes to CaDiCaL.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no option selects it yet"))]
     Kissat,
     Varisat,
     /// A program and its arguments. The formula's file replaces `{}`, or else comes last.
     Command(Vec<String>),
 }
 
-/// Kissat's own configurations.
+/// How Kissat is configured.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Tuning {
     Default,
     /// No simplification, which on an easy formula takes longer than the search.
     Plain,
-    Satisfiable,
-    Unsatisfiable,
+    /// Only the mode that restarts seldom and stays near its best assignment, which suits formulas with a model.
+    Stable,
+    /// Only the mode that restarts often, which suits refutations.
+    Focused,
 }
 
 /// One question about a formula. Nothing in it outlasts the call.

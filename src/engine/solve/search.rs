@@ -114,8 +114,9 @@ impl<'s, 'a> Search<'s, 'a> {
             let model = self.solve(&mut clauses, &mut solver, &Request::default())?.into_model();
             return Ok(model.map(|model| self.found(&clauses, &model)));
         }
-        let (clauses, start) = (self.write(&asserted, any_of.unwrap_or_default()), Instant::now());
-        let model = sat::decide(&clauses.cnf, &|| self.symmetries(&clauses, &asserted), &self.settings.strategy())?;
+        let (mut clauses, start) = (self.write(&asserted, any_of.unwrap_or_default()), Instant::now());
+        let problem = std::mem::take(&mut clauses.cnf);
+        let model = sat::decide(problem, &|| self.symmetries(&clauses, &asserted), &self.settings.strategy())?;
         self.stats.phase("search", start);
         self.stats.size("solver calls", 1);
         Ok(model.map(|model| self.found(&clauses, &model)))

@@ -33,27 +33,39 @@ use super::solver::wrong_model;
 use crate::support::error::Result;
 use choices::Choices;
 use components::Rows;
+use conflicts::Conflicts;
 use propagator::Propagator;
 use std::borrow::Cow;
 use std::cell::LazyCell;
 use std::sync::Arc;
-use task::{Decision, Task};
+use task::{Decision, LARGE, Task};
 
 /// Components with fewer literals than this are solved together.
 const SMALL_COMPONENT: usize = 400;
+/// Choices are few if there are more than so many variables for each.
+const FEW_CHOICES: usize = 200;
 
 /// A model, if there is one. `symmetries` is called only if a search needs them.
 pub(crate) fn decide(
-    problem: &Problem,
+    problem: Problem,
     symmetries: &dyn Fn() -> Vec<Matrix>,
     strategy: &Strategy<'_>,
-) -> Result<Option<Vec<bool>>> {
+) -> Result<Decision> {
     require_small(problem.variables, problem.size())?;
     strategy.cancel.check()?;
-    let colouring = (strategy.symmetry && !has_units(problem)).then(|| colouring::recognise(&Choices::new(problem)));
-    let model = match colouring.flatten() {
+    if problem.constraints().any(|constraint| constraint.all().next().is_none()) {
+        return Ok(None);
+    }
+    let problem = Arc::new(problem);
+    let choices = Choices::new(&problem);
+    let colouring = strategy.symmetry.then(|| colouring::recognise(&choices)).flatten();
+    // Without choices little is stripped, and a solver propagates and meets components at less cost than copies of the problem.
+    let is_best_left_whole = problem.size() > LARGE && choices.len() * FEW_CHOICES < problem.variables;
+    drop(choices);
+    let model = match colouring {
         Some(colouring) => colouring::solve(&colouring, strategy)?,
-        None => solve_in_parts(problem, symmetries, strategy)?,
+        None if is_best_left_whole => search(Arc::clone(&problem), None, symmetries, strategy)?,
+        None => solve_in_parts(&problem, symmetries, strategy)?,
     };
     match model {
         Some(model) if !problem.is_satisfied_by(&model) => Err(wrong_model()),
@@ -72,7 +84,7 @@ fn solve_in_parts(
     let choices = Choices::new(&residue);
     let stripped = if strategy.stripping { choices.strip() } else { Vec::new() };
     let parts = components::split(&choices.without(&stripped), small);
-    let rows = LazyCell::new(|| if strategy.symmetry { Rows::new(symmetries()) } else { Rows::default() });
+    let rows = LazyCell::new(|| Rows::new(symmetries()));
     for components::Component { problem, variables } in parts {
         let Some(values) = solve_part(problem, &|| rows.within(&variables), strategy)? else { return Ok(None) };
         variables.iter().zip(values).for_each(|(&variable, value)| model[variable as usize] = value);
@@ -89,21 +101,31 @@ fn solve_part(problem: Problem, symmetries: &dyn Fn() -> Vec<Matrix>, strategy: 
     if let Some(colouring) = strategy.symmetry.then(|| colouring::recognise(&choices)).flatten() {
         return colouring::solve(&colouring, strategy);
     }
-    let conflicts = choices.conflicts().map(Arc::new);
-    let (problem, unbroken) = match &symmetries()[..] {
-        [] => (problem, None),
-        matrices => (symmetry::break_symmetries(&problem, matrices, strategy.cancel), Some(problem)),
-    };
-    portfolio::solve(Task { problem, unbroken, conflicts, clique: None }, strategy)
+    let conflicts = choices.conflicts();
+    search(Arc::new(problem), conflicts, symmetries, strategy)
 }
 
-fn has_units(problem: &Problem) -> bool {
-    problem.constraints().any(|it| it.guards.len() + it.lits.len() <= it.need as usize)
+fn search(
+    problem: Arc<Problem>,
+    conflicts: Option<Conflicts>,
+    symmetries: &dyn Fn() -> Vec<Matrix>,
+    strategy: &Strategy<'_>,
+) -> Result<Decision> {
+    let (variables, mut matrices) = (problem.variables, if strategy.symmetry { symmetries() } else { Vec::new() });
+    matrices.retain(|matrix| !matrix.is_empty());
+    let (problem, unbroken) = match &matrices[..] {
+        [] => (problem, None),
+        _ => (Arc::new(symmetry::break_symmetries(&problem, &matrices, strategy.cancel)), Some(problem)),
+    };
+    let mut model =
+        portfolio::solve(Task { problem, unbroken, conflicts: conflicts.map(Arc::new), clique: None }, strategy)?;
+    model.iter_mut().for_each(|model| model.truncate(variables));
+    Ok(model)
 }
 
 /// Writes what unit propagation fixes into the model, and returns the rest unless it meets a conflict.
 fn propagate<'p>(problem: &'p Problem, model: &mut [bool]) -> Option<Cow<'p, Problem>> {
-    if !has_units(problem) {
+    if problem.constraints().all(|it| it.guards.len() + it.lits.len() > it.need as usize) {
         return Some(Cow::Borrowed(problem));
     }
     let mut propagator = Propagator::default();

@@ -4,7 +4,7 @@
 //! those that lose: they are told to stop, and free their memory in their own time.
 
 use super::look_ahead::Tree;
-use super::schedule::{explore, learn};
+use super::schedule::{Roster, explore, learn};
 use super::searches::{Searches, Turn};
 use super::strategy::Strategy;
 use super::task::{Decision, Task};
@@ -27,7 +27,7 @@ const MAX_COPIED_SIZE: usize = 20_000_000;
 /// Two threads start at once, and the others only if the problem outlasts this.
 const PATIENCE: Duration = Duration::from_millis(50);
 /// Of the threads that learn clauses, in turn.
-const TUNINGS: [Tuning; 4] = [Tuning::Default, Tuning::Unsatisfiable, Tuning::Satisfiable, Tuning::Plain];
+const TUNINGS: [Tuning; 4] = [Tuning::Default, Tuning::Focused, Tuning::Stable, Tuning::Plain];
 
 /// The answer, if it is so easy that it should pay for no threads and no symmetries.
 pub(super) fn first_attempt(problem: &Problem, strategy: &Strategy<'_>) -> Result<Option<Decision>> {
@@ -60,10 +60,12 @@ pub(super) fn solve(task: Task, strategy: &Strategy<'_>) -> Result<Decision> {
         }
     }
     let tree = strategy.look_ahead.then(|| task.tree()).flatten();
-    if strategy.threads <= 1 {
-        return outcome(explore(&mut Searches::new(&task, tree.as_ref(), seed, cancel), strategy.local_search, true));
+    let roster =
+        Roster { local_search: strategy.local_search, exhaustive: strategy.look_ahead, alone: strategy.threads <= 1 };
+    if roster.alone {
+        return outcome(explore(&mut Searches::new(&task, tree.as_ref(), seed, cancel), roster));
     }
-    race(task, tree, strategy)
+    race(task, tree, roster, strategy)
 }
 
 fn outcome(last: Turn) -> Result<Decision> {
@@ -80,17 +82,17 @@ impl Drop for StopOnDrop {
 }
 
 /// Thread 1 explores, and the others learn clauses.
-fn race(task: Task, tree: Option<Tree>, strategy: &Strategy<'_>) -> Result<Decision> {
+fn race(task: Task, tree: Option<Tree>, roster: Roster, strategy: &Strategy<'_>) -> Result<Decision> {
     let threads = strategy.threads.min(MAX_THREADS).min(2 + MAX_COPIED_SIZE / task.problem.size().max(1));
     let (shared, stop) = (Arc::new((task, tree)), StopOnDrop(strategy.cancel.child()));
     let (sender, outcomes) = mpsc::channel();
     let start = |thread: usize| {
         let (shared, stop, sender) = (Arc::clone(&shared), stop.0.clone(), sender.clone());
-        let (seed, local_search) = (strategy.seed.wrapping_add(thread as u64), strategy.local_search);
+        let seed = strategy.seed.wrapping_add(thread as u64);
         let work = move || {
             let mut searches = Searches::new(&shared.0, shared.1.as_ref(), seed, &stop);
             let last = catch_unwind(AssertUnwindSafe(|| match thread {
-                1 => explore(&mut searches, local_search, false),
+                1 => explore(&mut searches, roster),
                 _ => learn(&mut searches, TUNINGS[thread.saturating_sub(1) % TUNINGS.len()]),
             }));
             // Nobody listens once there is an answer.

@@ -1,24 +1,25 @@
 //! Which search gets how much of a thread, by the structure of the problem and the progress so far.
 //!
 //! No one method wins. Clause learning is the general one, local search finds models of random and
-//! planted instances at once, and look-ahead refutes small unstructured ones.
+//! planted instances at once, and the exhaustive searches, look-ahead and DPLL, refute small unstructured ones.
 
+use super::progress::Progress;
 use super::searches::{Searches, Turn};
+use super::task::LARGE;
 use crate::sat::Solver;
 use crate::sat::solver::Tuning;
+use std::cmp::Ordering;
 
 const FIRST_TURN: u64 = 500_000;
 /// Local search succeeds early or seldom, so it has a large share only at first.
 const MIN_HEAD_START: u64 = 10_000_000;
 const HEAD_START_PER_LITERAL: u64 = 100;
-/// A structured problem of more literals than this gets no local search after the head start, to save its memory.
-const LARGE: usize = 200_000;
 /// The conflicts of one attempt without simplification, which settles most large and easy problems.
 const PLAIN_CONFLICTS: u32 = 10_000;
-/// The tree is hopeful while it promises to end within this much work, or this many times its work so far.
+/// An exhaustive search is hopeful while it promises to end within this much work, or this many times its work so far.
 const HOPEFUL_WORK: f64 = 2e9;
 const HOPEFUL_FACTOR: f64 = 100.0;
-/// Its end is near once it promises to end within this many times its work so far, and that is enough to judge by.
+/// The end of the tree is near once it promises to end within this many times its work so far, and that is enough to judge by.
 const NEAR_FACTOR: f64 = 30.0;
 const MIN_EVIDENCE: f64 = 3e6;
 /// How often a solver is thrown away for a tree that seems near its end.
@@ -45,20 +46,28 @@ pub(super) fn learn(searches: &mut Searches<'_>, tuning: Tuning) -> Turn {
     searches.fresh_cdcl(tuning, None, || false)
 }
 
-/// Gives every search its turns. If the thread is `alone`, no other one learns clauses.
-pub(super) fn explore(searches: &mut Searches<'_>, local_search: bool, alone: bool) -> Turn {
+/// Which searches a thread may give turns to.
+#[derive(Clone, Copy)]
+pub(super) struct Roster {
+    pub(super) local_search: bool,
+    pub(super) exhaustive: bool,
+    /// Whether no other thread learns clauses.
+    pub(super) alone: bool,
+}
+
+/// Gives every search its turns, and ends with clause learning if nothing else is worth a turn.
+pub(super) fn explore(searches: &mut Searches<'_>, Roster { local_search, exhaustive, alone }: Roster) -> Turn {
     let (structured, size) = (searches.task.is_structured(), searches.task.problem.size());
     let large = structured && size > LARGE;
     let mut head_start = MIN_HEAD_START.max(HEAD_START_PER_LITERAL * size.min(LARGE) as u64);
     let mut plain_is_due = true;
     for turn in turns() {
-        let progress = searches.tree.map(|tree| tree.progress());
-        let hopeful = progress.is_some_and(|it| it.remaining() < HOPEFUL_WORK.max(HOPEFUL_FACTOR * it.work()));
-        let starting = head_start > 0;
+        let is_hopeful = |it: &Progress| it.remaining() < HOPEFUL_WORK.max(HOPEFUL_FACTOR * it.work());
+        let (starting, hopeful) = (head_start > 0, searches.progress().iter().flatten().any(is_hopeful));
         if (large || !starting && !hopeful) && std::mem::take(&mut plain_is_due) {
             searches.fresh_cdcl(Tuning::Plain, Some(PLAIN_CONFLICTS), || false)?;
         }
-        // In sixteenths of a turn: local search, look-ahead and clause learning.
+        // In sixteenths of a turn: local search, exhaustive search and clause learning.
         let shares: [u64; 3] = match (starting, hopeful, structured) {
             (true, false, _) => [48, 16, 0],
             (true, true, _) => [16, 64, 0],
@@ -66,23 +75,36 @@ pub(super) fn explore(searches: &mut Searches<'_>, local_search: bool, alone: bo
             (false, false, false) => [16, 2, if alone { 16 } else { 4 }],
             (false, false, true) => [1, 1, 16],
         };
-        let [local, tree, learning] = shares.map(|share| turn / 16 * share);
+        let [local, systematic, learning] = shares.map(|share| turn / 16 * share);
         head_start = head_start.saturating_sub(local);
         if local_search && (starting || !large) {
             searches.local_search(local)?;
         } else {
             searches.end_local_search();
         }
-        searches.look_ahead(tree)?;
-        if alone && !starting && !hopeful && (structured || !Solver::KEEPS_BUDGETS) {
+        if exhaustive {
+            exhaust(searches, systematic)?;
+        }
+        let others_are_spent = searches.progress().iter().all(Option::is_none) && (large || !local_search);
+        let only_learning_can_win = alone && !hopeful && (structured || !Solver::KEEPS_BUDGETS);
+        if !starting && (only_learning_can_win || others_are_spent && (large || !Solver::KEEPS_BUDGETS)) {
             break;
         }
         if learning > 0 && Solver::KEEPS_BUDGETS {
             searches.resumable_cdcl(learning, !alone)?;
-        } else if !starting && searches.tree.is_none() && (large || !local_search) {
-            // Nothing is left to take turns.
-            break;
         }
     }
-    searches.fresh_cdcl(Tuning::Default, None, || false)
+    searches.fresh_cdcl(if alone { Tuning::Default } else { Tuning::Stable }, None, || false)
+}
+
+/// Divides work between look-ahead and DPLL. The one that promises to end first gets nearly all.
+fn exhaust(searches: &mut Searches<'_>, work: u64) -> Turn {
+    let [tree, dpll] = searches.progress().map(|progress| progress.map_or(f64::INFINITY, |it| it.remaining()));
+    let for_dpll = match dpll.total_cmp(&tree) {
+        Ordering::Less => work - work / 12,
+        Ordering::Equal => work / 2,
+        Ordering::Greater => work / 12,
+    };
+    searches.dpll(for_dpll)?;
+    searches.look_ahead(work - for_dpll)
 }

@@ -3,8 +3,11 @@
 use super::conflicts::Conflicts;
 use super::look_ahead::Tree;
 use crate::sat::Problem;
+use crate::sat::list::Dpll;
 use std::sync::Arc;
 
+/// With more literals than this, each pass over a problem and each copy of it counts.
+pub(super) const LARGE: usize = 200_000;
 /// Look-ahead visits the whole problem at each node, so it is for problems of at most this many literals.
 const MAX_TREE_SIZE: usize = 60_000;
 /// Where at most one constraint in so many is binary, there are no gates and no encoded domains to speak of.
@@ -14,9 +17,9 @@ const FLAT_RATIO: usize = 20;
 pub(super) type Decision = Option<Vec<bool>>;
 
 pub(super) struct Task {
-    pub(super) problem: Problem,
+    pub(super) problem: Arc<Problem>,
     /// The problem before symmetry breaking, which can hurt where there is a model.
-    pub(super) unbroken: Option<Problem>,
+    pub(super) unbroken: Option<Arc<Problem>>,
     /// The same again, if it is nothing but choices and conflicts.
     pub(super) conflicts: Option<Arc<Conflicts>>,
     /// If the conflicts are those of a colouring: vertices that may as well take the first colours.
@@ -33,6 +36,11 @@ impl Task {
         let problem = self.unbroken();
         let binary = problem.constraints().filter(|constraint| constraint.binaries().is_some()).count();
         self.conflicts.is_none() && binary * FLAT_RATIO > problem.len()
+    }
+
+    /// On choices, look-ahead does the same better.
+    pub(super) fn dpll(&self) -> Option<Dpll> {
+        (self.conflicts.is_none() && self.problem.size() <= LARGE).then(|| Dpll::new(&self.problem.to_cnf())).flatten()
     }
 
     pub(super) fn tree(&self) -> Option<Tree> {

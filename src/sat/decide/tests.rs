@@ -77,7 +77,7 @@ pub(super) fn strategy(seed: u64, cancel: &Cancel) -> Strategy<'_> {
 }
 
 fn decided(cnf: &Cnf, matrices: &[Matrix], seed: u64) -> bool {
-    let model = decide(&Problem::from_cnf(cnf), &|| matrices.to_vec(), &strategy(seed, &Cancel::new())).unwrap();
+    let model = decide(Problem::from_cnf(cnf), &|| matrices.to_vec(), &strategy(seed, &Cancel::new())).unwrap();
     model.inspect(|model| assert!(cnf.is_satisfied_by(model), "{cnf:?}")).is_some()
 }
 
@@ -173,7 +173,30 @@ fn cancelling_stops_kissat_and_the_portfolio() {
             std::thread::sleep(std::time::Duration::from_millis(200));
             timer.cancel();
         });
-        let error = decide(&problem, &Vec::new, &strategy(seed, &cancel)).unwrap_err();
+        let error = decide(problem, &Vec::new, &strategy(seed, &cancel)).unwrap_err();
         assert_eq!(error.kind(), crate::support::error::ErrorKind::Cancelled);
+    }
+}
+
+#[test]
+fn dpll_takes_its_turns_to_the_right_answer() {
+    for seed in 0..300 {
+        let cnf = random_formula(&mut Rng::new(seed));
+        let task = Task { problem: Arc::new(Problem::from_cnf(&cnf)), unbroken: None, conflicts: None, clique: None };
+        let cancel = Cancel::new();
+        let model = searches::Searches::new(&task, None, seed, &cancel).dpll(1 << 30).break_value().unwrap().unwrap();
+        assert_eq!(model.is_some(), model_count(&cnf) > 0, "{cnf:?}");
+        assert!(model.is_none_or(|model| cnf.is_satisfied_by(&model)), "{cnf:?}");
+    }
+}
+
+#[test]
+fn a_large_problem_is_decided_without_being_simplified() {
+    let length = LARGE as u32 / 2 + 1;
+    for (seed, last) in [(0, true), (2, true), (0, false), (2, false)] {
+        let mut cnf = Cnf::with_variables(length as usize + 1);
+        (0..length).for_each(|at| cnf.add([Lit::negative(at), Lit::positive(at + 1)]));
+        [Lit::positive(0), Lit::new(length, !last)].into_iter().for_each(|unit| cnf.add([unit]));
+        assert_eq!(decided(&cnf, &[], seed), last);
     }
 }

@@ -108,6 +108,11 @@ impl Dpll {
         self.steps / STEPS_PER_WORK
     }
 
+    /// The estimated part of the search that is over.
+    pub(crate) fn finished(&self) -> f64 {
+        self.finished
+    }
+
     /// Whether the end of the search seems to be within reach.
     pub(crate) fn is_hopeful(&self) -> bool {
         let work = self.work() as f64;

@@ -56,7 +56,12 @@ pub(super) fn task(graph: &[Vec<u32>], colours: usize, cliques: &[Vec<u32>], con
     let tied = most_tied(graph, fixed.clone(), colours, |vertex| graph[vertex].len());
     let row = |&vertex: &u32| (fixed.len()..colours).map(|colour| lit(vertex, colour)).collect();
     order_columns(&mut problem, tied[fixed.len()..].iter().map(row));
-    Task { problem, unbroken: None, conflicts: Some(Arc::new(conflicts)), clique: Some(fixed.clone()) }
+    Task {
+        problem: Arc::new(problem),
+        unbroken: None,
+        conflicts: Some(Arc::new(conflicts)),
+        clique: Some(fixed.clone()),
+    }
 }
 
 /// The first colour that a model gives each vertex.
