@@ -67,7 +67,7 @@ pub(super) struct Bench {
     keep: Option<PathBuf>,
     /// Run shapesat with each of these back ends
     #[arg(long, value_name = "SOLVER,...", value_delimiter = ',', help_heading = "Contenders")]
-    #[arg(value_parser = ["auto", "cadical", "varisat"])]
+    #[arg(value_parser = ["auto", "cadical", "kissat", "varisat"])]
     solver: Vec<String>,
     /// Run shapesat with more flags; repeatable [default, without --solver: shapesat=]
     #[arg(long, value_name = "NAME=FLAGS", help_heading = "Contenders")]

@@ -105,6 +105,7 @@ pub(super) struct Search {
 enum SolverName {
     Auto,
     Cadical,
+    Kissat,
     Varisat,
 }
 
@@ -115,6 +116,7 @@ impl Search {
             (Some(command), _) => Solver::Command(words(command)?),
             (None, SolverName::Auto) => Solver::Auto,
             (None, SolverName::Cadical) => Solver::Cadical,
+            (None, SolverName::Kissat) => Solver::Kissat,
             (None, SolverName::Varisat) => Solver::Varisat,
         };
         solver.backend()?;
