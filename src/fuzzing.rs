@@ -104,9 +104,7 @@ pub fn rdf(bytes: &[u8]) -> bool {
     // After a first line like this, decoding changes nothing.
     let text = [b"##\n", bytes].concat();
     for extension in ["ttl", "trig", "nt", "nq"].into_iter().filter(|_| str::from_utf8(bytes).is_ok()) {
-        let format = oxrdfio::RdfFormat::from_extension(extension).expect("a known extension");
-        let parser = oxrdfio::RdfParser::from_format(format).with_base_iri(BASE).expect("a valid base");
-        let quads: Result<Vec<_>, _> = parser.for_slice(&text).collect();
+        let quads = read_with_oxigraph(extension, &text);
         // The scanner holds a language tag to Turtle's grammar alone, and Oxigraph to BCP 47.
         if quads.as_ref().is_err_and(|error| ["subtag", "extlang"].iter().any(|word| error.to_string().contains(word)))
         {
@@ -116,6 +114,16 @@ pub fn rdf(bytes: &[u8]) -> bool {
         assert_eq!(graph(&format!("data.{extension}"), &text).map(|graph| outline(&graph)), expected, "{extension}");
     }
     graph("data", bytes).is_some()
+}
+
+fn read_with_oxigraph(extension: &str, text: &[u8]) -> Result<Vec<oxrdf::Quad>, oxttl::TurtleSyntaxError> {
+    let quad = |triple: Result<oxrdf::Triple, _>| triple.map(|it| it.in_graph(oxrdf::GraphName::DefaultGraph));
+    match extension {
+        "ttl" => oxttl::TurtleParser::new().with_base_iri(BASE).expect("a base").for_slice(text).map(quad).collect(),
+        "trig" => oxttl::TriGParser::new().with_base_iri(BASE).expect("a base").for_slice(text).collect(),
+        "nt" => oxttl::NTriplesParser::new().for_slice(text).map(quad).collect(),
+        _ => oxttl::NQuadsParser::new().for_slice(text).collect(),
+    }
 }
 
 /// The number of nodes, and the triples without the labels of their blank nodes.

@@ -134,8 +134,8 @@ fn local(from: &Place, Reference { iri, written, endings }: Reference<'_>) -> Re
     let base_folder = from.base.rfind('/').map(|slash| &from.base[..=slash]).filter(|url| !url.ends_with("//"));
     let names = [
         relative.then_some(written),
-        absolute.or(iri.strip_prefix("file:")).filter(|path| path.starts_with('/')),
         base_folder.and_then(|url| iri.strip_prefix(url)),
+        absolute.or(iri.strip_prefix("file:")).filter(|path| path.starts_with('/')),
     ];
     let (mut admitted, mut barred) = (false, false);
     for name in names.into_iter().flatten().map(file_part) {

@@ -3,8 +3,7 @@
 use crate::common::Folder;
 use shapesat::{Inputs, Options, Verdict};
 
-const PREFIXES: &str =
-    "PREFIX : <http://example.org/> PREFIX sh: <http://www.w3.org/ns/shacl#> PREFIX owl: <http://www.w3.org/2002/07/owl#>";
+const PREFIXES: &str = "PREFIX : <http://example.org/> PREFIX sh: <http://www.w3.org/ns/shacl#> PREFIX owl: <http://www.w3.org/2002/07/owl#>";
 /// The node `a` of every test's data fails this shape, once.
 const CODED: &str = ":Coded sh:targetClass :Item ; sh:property [ sh:path :code ; sh:minCount 1 ] .";
 const CONTEXT: &str = r#"{"@context": {"@vocab": "http://example.org/"}}"#;
@@ -36,7 +35,8 @@ fn fails_once(folder: &Folder, inputs: &str) {
 fn a_local_import_is_read_once_and_is_no_data() {
     let part = format!("<> owl:imports <../main.ttl>, <../sub/part.ttl> . :b a :Item . {CODED}");
     let folder = with_turtle(&[("main.ttl", "<> owl:imports <sub/part> . :a a :Item ."), ("sub/part.ttl", &part)]);
-    for inputs in ["-d data.ttl", "-s sub/part.ttl -d data.ttl", "-d data.ttl --base https://example.org/main.ttl", ""] {
+    for inputs in ["-d data.ttl", "-s sub/part.ttl -d data.ttl", "-d data.ttl --base https://example.org/main.ttl", ""]
+    {
         fails_once(&folder, &format!("-s main.ttl {inputs}"));
     }
     folder.write("based.ttl", turtle("BASE <https://example.org/v1/> <main> owl:imports <sub/part.ttl> ."));
@@ -48,7 +48,8 @@ fn a_local_import_is_read_once_and_is_no_data() {
 
 #[test]
 fn an_import_by_iri_is_found_by_url_prefix_or_declaration() {
-    let parts = format!("<https://example.org/parts> a owl:Ontology ; owl:versionIRI <https://example.org/parts/2> . {CODED}");
+    let parts =
+        format!("<https://example.org/parts> a owl:Ontology ; owl:versionIRI <https://example.org/parts/2> . {CODED}");
     let folder = with_turtle(&[
         ("main.ttl", "[] owl:imports <https://example.org/parts#> ."),
         ("versioned.ttl", "[] owl:imports <https://example.org/parts/2>, <https://example.org/parts> ."),
@@ -141,7 +142,8 @@ fn data_reads_only_under_its_own_folder_or_what_is_named() {
     for context in ["../outside.jsonld", "../absent.jsonld", "%2E%2E/outside.jsonld", "onward.jsonld", &url] {
         run(context, "").exits(2).says("its own folder");
     }
-    for context in ["link.jsonld", "https://example.org/../outside.jsonld", "https://example.org/%2E%2E/outside.jsonld"] {
+    for context in ["link.jsonld", "https://example.org/../outside.jsonld", "https://example.org/%2E%2E/outside.jsonld"]
+    {
         run(context, "").exits(2).says("data.jsonld:2").says("--resolve");
     }
     run(&url, &format!("--resolve {url}=outside.jsonld")).exits(1);

@@ -9,6 +9,7 @@ mod dcat_suite;
 mod explain;
 mod front_door;
 mod generate;
+mod input_files;
 mod inspect;
 mod layers;
 mod library;

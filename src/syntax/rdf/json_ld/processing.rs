@@ -191,6 +191,7 @@ impl<'a> Contexts<'a> {
             context: &mut context,
             written: &written,
             finished: HashMap::with_capacity_and_hasher(written.len(), Default::default()),
+            states_version: setting("@version").is_some(),
             protects: protects.unwrap_or(false),
             overrides_protected: scope == Scope::Property,
         };

@@ -39,6 +39,8 @@ pub(super) struct Terms<'a> {
     pub(super) written: &'a HashMap<Cow<'a, str>, Written<'a>>,
     /// Whether each term that has been begun is finished.
     pub(super) finished: HashMap<&'a str, bool>,
+    /// If not, the context may be written for JSON-LD 1.0, in which an object can define a prefix too.
+    pub(super) states_version: bool,
     pub(super) protects: bool,
     pub(super) overrides_protected: bool,
 }
@@ -124,7 +126,8 @@ impl<'a> Terms<'a> {
             Some((value, Some(text))) if text != term => {
                 let iri = self.stated_iri(term, &text, value)?;
                 let ends_namespace = iri.ends_with([':', '/', '?', '#', '[', ']', '@']) || iri.starts_with("_:");
-                definition.is_prefix = is_simple && ends_namespace && !term.contains([':', '/']);
+                definition.is_prefix =
+                    (is_simple || !self.states_version) && ends_namespace && !term.contains([':', '/']);
                 Some(iri)
             }
             _ => Some(self.implied_iri(term, json)?),

@@ -49,6 +49,14 @@ fn numbers_take_their_canonical_form() {
 }
 
 #[test]
+fn an_object_defines_a_prefix_unless_the_context_is_for_1_1() {
+    for (version, predicate) in [("", "<urn:x:p>"), (r#""@version": 1.1,"#, "<x:p>")] {
+        let text = node(&format!(r#"{version} "x": {{"@id": "urn:x:"}}"#), r#""x:p": "v""#);
+        assert_eq!(triples(&[&text]), [format!("<a> {predicate} \"v\"")]);
+    }
+}
+
+#[test]
 fn a_base_loses_its_dot_segments() {
     assert_eq!(triples(&[&node(r#""@base": "http://h/i/../j/""#, r#""p": "x""#)]), ["<http://h/j/a> <p> \"x\""]);
 }

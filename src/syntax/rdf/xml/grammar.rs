@@ -203,9 +203,18 @@ impl<'a> Grammar<'a> {
         Ok(Content::Complete(Rc::new(node)))
     }
 
+    fn complete(&mut self, link: &Link, object: &Term) -> Result<()> {
+        self.sink.add(&link.subject, link.predicate, object)?;
+        let Some([statement, predicate]) = link.reification.as_deref() else { return Ok(()) };
+        let class = Term::known(rdf::STATEMENT);
+        let parts =
+            [(rdf::TYPE, &class), (rdf::SUBJECT, &*link.subject), (rdf::PREDICATE, predicate), (rdf::OBJECT, object)];
+        parts.into_iter().try_for_each(|(property, part)| self.sink.add_known(statement, property, part))
+    }
+
     fn value(&mut self, content: Content, scope: &Scope) -> Result<Rc<Term>> {
         Ok(match content {
-            Content::Properties { node, .. } | Content::Complete(node) => node,
+            Content::Complete(node) => node,
             Content::Value { datatype: Some(datatype) } => Rc::new(self.sink.typed(&self.text, &datatype)?),
             Content::Literal(literal) => Rc::new(self.sink.typed(&literal.text, rdf::XML_LITERAL.as_str())?),
             Content::Collection(members) => {
@@ -247,7 +256,14 @@ impl Handler for Grammar<'_> {
                 *members += u64::from(in_rdf(name) == Some("li"));
                 let (subject, member) = (Rc::clone(node), *members);
                 let link = self.link(subject, name, member, attributes.take("ID"), &scope)?;
-                (self.property_content(attributes, &scope)?, Some(link))
+                match self.property_content(attributes, &scope)? {
+                    // Linked at once, so that anonymous nodes are numbered from the outside in.
+                    Content::Properties { node, members } => {
+                        self.complete(&link, &node)?;
+                        (Content::Properties { node, members }, None)
+                    }
+                    content => (content, Some(link)),
+                }
             }
             Content::Document if in_rdf(name) == Some("RDF") => {
                 self.ignored = attributes.properties.drain(..).map(|it| it.name.written.to_owned()).collect();
@@ -280,12 +296,7 @@ impl Handler for Grammar<'_> {
         let Some(Frame { scope, content, link: Some(link) }) = self.frames.pop() else { return Ok(()) };
         let object = self.value(content, &scope)?;
         self.text.clear();
-        self.sink.add(&link.subject, link.predicate, &object)?;
-        let Some([statement, predicate]) = link.reification.as_deref() else { return Ok(()) };
-        let class = Term::known(rdf::STATEMENT);
-        let parts =
-            [(rdf::TYPE, &class), (rdf::SUBJECT, &*link.subject), (rdf::PREDICATE, predicate), (rdf::OBJECT, &*object)];
-        parts.into_iter().try_for_each(|(property, part)| self.sink.add_known(statement, property, part))
+        self.complete(&link, &object)
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
