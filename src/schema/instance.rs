@@ -29,7 +29,7 @@ impl<'a> Instance<'a> {
         let mut queried = Vec::new();
         for target in &schema.targets {
             if let Selector::Query(query) = &target.selector {
-                let terms = query.select(graph, cancel)?;
+                let terms = query.select(&domain, cancel)?;
                 queried.extend(terms.iter().map(|term| Pair { name: target.name, node: domain.insert(term.as_ref()) }));
             }
         }

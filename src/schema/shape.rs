@@ -2,7 +2,7 @@
 
 use super::value::ValueTest;
 use super::{NameId, PathId, ShapeId, TripleExprId};
-use crate::graph::{Direction, Domain, Graph, NodeId};
+use crate::graph::{Direction, Domain, NodeId};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use oxrdf::{NamedNode, Term};
@@ -118,5 +118,5 @@ pub(crate) trait NodeTest: Debug + Send + Sync {
 
 /// A selection of nodes that the algebra cannot say, such as a SPARQL target.
 pub(crate) trait NodeQuery: Debug + Send + Sync {
-    fn select(&self, graph: &Graph, cancel: &Cancel) -> Result<Vec<Term>>;
+    fn select(&self, domain: &Domain<'_>, cancel: &Cancel) -> Result<Vec<Term>>;
 }

@@ -1,7 +1,7 @@
 //! Choosing among the targets of a schema, and spotting those that look misspelt.
 
 use super::{Instance, NameId, NodeQuery, Schema, Selector, Shape};
-use crate::graph::{Graph, NodeId, TermView};
+use crate::graph::{Domain, NodeId, TermView};
 use crate::support::control::Cancel;
 use crate::support::error::{Result, Warning, nearest};
 use foldhash::HashSet;
@@ -16,8 +16,8 @@ const MAX_CANDIDATES: usize = 20_000;
 struct Narrowed(Arc<dyn NodeQuery>, HashSet<Term>);
 
 impl NodeQuery for Narrowed {
-    fn select(&self, graph: &Graph, cancel: &Cancel) -> Result<Vec<Term>> {
-        Ok(self.0.select(graph, cancel)?.into_iter().filter(|term| self.1.contains(term)).collect())
+    fn select(&self, domain: &Domain<'_>, cancel: &Cancel) -> Result<Vec<Term>> {
+        Ok(self.0.select(domain, cancel)?.into_iter().filter(|term| self.1.contains(term)).collect())
     }
 }
 

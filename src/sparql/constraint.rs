@@ -14,6 +14,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// How many locks the faults of one constraint are spread over.
 const SHARDS: usize = 8;
+/// How many solutions and values are kept under one lock. Not every node that fails is reported.
+const KEPT: usize = 50_000;
 
 #[derive(Debug)]
 pub(crate) struct SparqlConstraint {
@@ -46,10 +48,25 @@ enum Evidence {
 }
 
 /// The evidence that validation leaves for the report. Only a node that fails takes a lock.
-type Found = [Mutex<HashMap<NodeId, Evidence>>; SHARDS];
+type Found = [Mutex<Shard>; SHARDS];
+
+#[derive(Default)]
+struct Shard {
+    evidence: HashMap<NodeId, Evidence>,
+    size: usize,
+}
+
+impl Evidence {
+    fn len(&self) -> usize {
+        match self {
+            Self::Solutions(solutions) => solutions.iter().count(),
+            Self::Values(values) => values.len(),
+        }
+    }
+}
 
 impl SparqlConstraint {
-    fn found<'d>(&self, domain: &'d Domain<'_>, focus: NodeId) -> MutexGuard<'d, HashMap<NodeId, Evidence>> {
+    fn found<'d>(&self, domain: &'d Domain<'_>, focus: NodeId) -> MutexGuard<'d, Shard> {
         let shard = &domain.memo.get(&self.check, Found::default)[focus.index() % SHARDS];
         shard.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -156,10 +173,14 @@ fn filled(template: &Literal, lookup: impl Fn(&str) -> Option<Term>) -> Literal 
 
 impl NodeTest for SparqlConstraint {
     fn holds(&self, domain: &Domain<'_>, node: NodeId, cancel: &Cancel) -> Result<bool> {
-        match self.search(domain, node, true, cancel)? {
-            Some(Evidence::Solutions(solutions)) if solutions.is_empty() => return Ok(true),
-            Some(Evidence::Values(values)) if values.is_empty() => return Ok(true),
-            evidence => self.found(domain, node).extend(evidence.map(|evidence| (node, evidence))),
+        let Some(evidence) = self.search(domain, node, true, cancel)? else { return Ok(false) };
+        let size = evidence.len();
+        if size == 0 {
+            return Ok(true);
+        }
+        let mut shard = self.found(domain, node);
+        if shard.size < KEPT && shard.evidence.insert(node, evidence).is_none() {
+            shard.size += size;
         }
         Ok(false)
     }
@@ -172,7 +193,7 @@ impl NodeTest for SparqlConstraint {
 impl FaultFinder for SparqlConstraint {
     fn faults(&self, domain: &Domain<'_>, focus: NodeId, cancel: &Cancel) -> Result<Vec<Fault>> {
         let (data, this) = (Dataset::new(domain.graph, &domain.memo), domain.view(focus).to_term());
-        let found = self.found(domain, focus).get(&focus).cloned();
+        let found = self.found(domain, focus).evidence.get(&focus).cloned();
         let mut faults: Vec<Fault> =
             match if found.is_some() { found } else { self.search(domain, focus, false, cancel)? } {
                 Some(Evidence::Solutions(solutions)) => {

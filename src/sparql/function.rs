@@ -37,7 +37,7 @@ pub(super) enum Function {
     Rand,
     Uuid,
     StrUuid,
-    /// To the XSD datatype with this local name.
+    /// To this XSD datatype.
     Cast(Box<str>),
     Defined(Arc<dyn DefinedFunction>),
 }

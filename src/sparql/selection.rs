@@ -4,7 +4,7 @@ use super::context::Context;
 use super::dataset::Dataset;
 use super::parse::Form;
 use super::query::Query;
-use crate::graph::{Graph, Memo};
+use crate::graph::Domain;
 use crate::schema::{NodeQuery, Prefixes};
 use crate::support::control::Cancel;
 use crate::support::error::{Error, Result};
@@ -28,9 +28,8 @@ pub(crate) fn selector(text: &str, prefixes: &Prefixes, base: Option<&str>) -> R
 }
 
 impl NodeQuery for Selection {
-    fn select(&self, graph: &Graph, cancel: &Cancel) -> Result<Vec<Term>> {
-        let memo = Memo::default();
-        let data = Dataset::new(graph, &memo);
+    fn select(&self, domain: &Domain<'_>, cancel: &Cancel) -> Result<Vec<Term>> {
+        let data = Dataset::new(domain.graph, &domain.memo);
         let solutions = self.query.select(data, &[], cancel)?;
         Ok(solutions.iter().filter_map(|solution| Some(data.term(solution[self.column].as_ref()?))).collect())
     }

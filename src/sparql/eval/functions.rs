@@ -3,7 +3,7 @@
 use super::operand::Operand;
 use super::run::Run;
 use crate::graph::{TermView, term_text};
-use crate::schema::value::{Moment, Number, Value};
+use crate::schema::value::{Moment, Number, Value, xsd_name};
 use crate::sparql::algebra::{Expr, ExprId};
 use crate::sparql::dataset::TermId;
 use crate::sparql::function::Function;
@@ -79,7 +79,7 @@ impl<'a> Run<'a> {
                 let result = operator.apply(&self.value(arguments[0])?);
                 self.or_fail(result)??
             }
-            Function::Cast(name) => self.cast(arguments[0], name)?,
+            Function::Cast(datatype) => return self.cast(arguments[0], datatype),
             Function::Str => Value::String(self.operand(arguments[0]).and_then(|operand| self.lexical(operand))?),
             Function::Lang => match self.opened(arguments[0])? {
                 Operand::Tagged(_, tag) => Value::String(tag),
@@ -118,16 +118,28 @@ impl<'a> Run<'a> {
 
     fn typed(&mut self, lexical: ExprId, datatype: ExprId) -> Option<Operand<'a>> {
         let (lexical, Operand::Iri(datatype)) = (self.string(lexical)?, self.opened(datatype)?) else { return None };
-        let literal = LiteralRef::new_typed_literal(&lexical, NamedNodeRef::new_unchecked(&datatype));
-        (datatype != rdf::LANG_STRING.as_str()).then(|| Operand::Stored(self.intern(&term_text(literal.into()))))
+
+        (datatype != rdf::LANG_STRING.as_str()).then(|| self.literal(&lexical, &datatype))
     }
 
-    fn cast(&mut self, expr: ExprId, name: &str) -> Option<Value<'a>> {
-        match self.opened(expr)? {
-            Operand::Value(value) => self.or_fail(value.cast(name))?,
-            other if name == "string" => self.lexical(other).map(Value::String),
-            _ => None,
-        }
+    fn literal(&mut self, lexical: &str, datatype: &str) -> Operand<'a> {
+        let literal = LiteralRef::new_typed_literal(lexical, NamedNodeRef::new_unchecked(datatype));
+        Operand::Stored(self.intern(&term_text(literal.into())))
+    }
+
+    fn cast(&mut self, expr: ExprId, datatype: &str) -> Option<Operand<'a>> {
+        let value = match (self.opened(expr)?, xsd_name(datatype)?) {
+            (Operand::Value(Value::String(text)) | Operand::Iri(text), "anyURI") => Value::String(text),
+            (Operand::Value(value), name) => self.or_fail(value.cast(name))??,
+            (other, "string") => Value::String(self.lexical(other)?),
+            _ => return None,
+        };
+        // The value of an `xsd:int`, say, does not remember that it is one.
+        Some(if value.datatype() == datatype {
+            Operand::Value(value)
+        } else {
+            self.literal(&value.into_lexical(), datatype)
+        })
     }
 
     fn blank_node(&mut self, name: Option<&ExprId>) -> Option<Operand<'a>> {

@@ -61,6 +61,7 @@ impl<'a> Run<'a> {
             &Op::Graph(name, anchor, block) => self.graph(name, anchor, block, &mut next),
             Op::Values(table) => self.table(table, &mut next),
             Op::Subquery(subplan) => self.subquery(subplan, &mut next),
+            Op::Detached(subplan) => self.detached(subplan, &mut next),
         }
     }
 

@@ -4,7 +4,7 @@ use super::operand::Rank;
 use super::run::{Row, Run, Then};
 use crate::sparql::algebra::{Modifier, Selection};
 use crate::sparql::dataset::{Flow, TermId};
-use crate::sparql::plan::{Subplan, Table};
+use crate::sparql::plan::{DETACHED_ROWS, Subplan, Table};
 use foldhash::HashSet;
 use std::cmp::Ordering;
 use std::ops::ControlFlow::{Break, Continue};
@@ -78,18 +78,26 @@ impl<'a> Run<'a> {
         solutions.into_iter().try_for_each(|(_, outputs)| offer(self, outputs))
     }
 
+    /// The solutions of a subplan for which they are the same in every run.
+    fn shared(&mut self, subplan: &'a Subplan) -> Option<&'a Table> {
+        let shared = subplan.solutions.as_ref()?;
+        shared.get().or_else(|| {
+            let mut table = self.tabulate(subplan);
+            let made = table.cells().iter().filter(|&&cell| cell.is_some() && cell >= self.first_made());
+            table.made = made.map(|&cell| (cell, self.text(cell).into())).collect();
+            self.unless_failed().is_continue().then(|| shared.get_or_init(|| table))
+        })
+    }
+
+    pub(super) fn detached(&mut self, subplan: &'a Subplan, next: Then<'_, 'a>) -> Flow {
+        match self.shared(subplan) {
+            Some(table) if table.rows < DETACHED_ROWS => self.table(table, next),
+            _ => self.block(subplan.block, next),
+        }
+    }
+
     pub(super) fn subquery(&mut self, subplan: &'a Subplan, next: Then<'_, 'a>) -> Flow {
-        if let Some(shared) = &subplan.solutions {
-            let table = match shared.get() {
-                Some(table) => table,
-                None => {
-                    let mut table = self.tabulate(subplan);
-                    self.unless_failed()?;
-                    let made = table.cells().iter().filter(|&&cell| cell.is_some() && cell >= self.first_made());
-                    table.made = made.map(|&cell| (cell, self.text(cell).into())).collect();
-                    shared.get_or_init(|| table)
-                }
-            };
+        if let Some(table) = self.shared(subplan) {
             return self.table(table, next);
         }
         let mut inputs = self.values_of(&subplan.passed);

@@ -87,7 +87,8 @@ impl<'a> Run<'a> {
 
     /// Lets the run fail once it has taken some times as many steps as until now.
     pub(in crate::sparql) fn ration(&mut self) {
-        self.last_step = 4 * (self.steps + STEPS_BETWEEN_CHECKS);
+        self.last_step = 4 * self.steps + 256;
+        self.next_check = self.next_check.min(self.last_step);
     }
 
     #[inline]
@@ -99,11 +100,11 @@ impl<'a> Run<'a> {
 
     #[cold]
     fn check(&mut self) -> Flow {
-        if self.cancel.is_cancelled() || self.steps > self.last_step {
+        if self.cancel.is_cancelled() || self.steps >= self.last_step {
             self.fail(Error::cancelled());
         }
         self.unless_failed()?;
-        self.next_check = self.steps + STEPS_BETWEEN_CHECKS;
+        self.next_check = self.last_step.min(self.steps + STEPS_BETWEEN_CHECKS);
         Continue(())
     }
 

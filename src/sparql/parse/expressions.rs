@@ -147,10 +147,11 @@ impl Parser<'_> {
 
     fn call(&mut self, offset: usize, iri: &str) -> Result<ExprId> {
         let arguments = self.arguments()?;
-        let function = match (self.context.functions.and_then(|find| find(iri)), xsd_name(iri)) {
-            (Some(function), _) => Function::Defined(function),
-            (_, Some(name)) if Value::has_datatype(name) && arguments.len() == 1 => Function::Cast(name.into()),
-            (_, Some(name)) if Value::has_datatype(name) => return Err(self.error(offset, "a cast takes 1 argument")),
+        let is_cast = xsd_name(iri).is_some_and(|name| name == "anyURI" || Value::has_datatype(name));
+        let function = match self.context.functions.and_then(|find| find(iri)) {
+            Some(function) => Function::Defined(function),
+            None if is_cast && arguments.len() == 1 => Function::Cast(iri.into()),
+            None if is_cast => return Err(self.error(offset, "a cast takes 1 argument")),
             _ => return Err(self.refusal(offset, format!("the function <{iri}> is not known"))),
         };
         Ok(self.apply(function, arguments))

@@ -7,6 +7,7 @@ use super::known::Known;
 use crate::sparql::algebra::{Algebra, Element, Expr, ExprId, Group, Scope, Var, Vars};
 use crate::sparql::function::{Function, Test};
 use foldhash::HashMap;
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 /// How many of the waiting elements are considered, so that a long group does not take cubic time.
@@ -21,6 +22,7 @@ pub(super) struct Task<'a> {
     pub(super) shared: (Vec<Var>, bool),
 }
 
+#[derive(Default)]
 pub(super) struct Agenda<'a> {
     pub(super) tasks: VecDeque<Task<'a>>,
     pub(super) filters: Vec<(ExprId, Scope)>,
@@ -30,7 +32,7 @@ pub(super) struct Agenda<'a> {
 
 impl<'a> Agenda<'a> {
     pub(super) fn new(algebra: &'a Algebra, group: &'a Group) -> Self {
-        let mut agenda = Self { tasks: VecDeque::new(), filters: Vec::new(), binders: HashMap::default() };
+        let mut agenda = Self::default();
         let mut certain = Vars::new();
         for element in &group.elements {
             let mut task =
@@ -81,6 +83,45 @@ impl<'a> Agenda<'a> {
         let task = self.tasks.remove(place)?;
         task.scope.possible.iter().for_each(|&var| *self.binders.entry(var).or_default() -= 1);
         Some(task)
+    }
+
+    /// The places, last first, of a task and of all the joins that are tied to it through variables, if each of them
+    /// is ready and `is_free`.
+    pub(super) fn component(
+        &self,
+        place: usize,
+        known: &Known,
+        is_free: impl Fn(&Scope) -> bool,
+    ) -> Option<Vec<usize>> {
+        if !self.tasks[place].element.is_join() || !is_free(&self.tasks[place].scope) || self.tasks.len() > WINDOW {
+            return None;
+        }
+        let (mut places, mut vars) = (vec![place], self.tasks[place].scope.mentioned.clone());
+        let is_tied = |task: &Task<'_>, vars: &Vars| task.element.is_join() && !task.scope.mentioned.is_disjoint(vars);
+        while let Some(next) =
+            (0..self.tasks.len()).find(|next| !places.contains(next) && is_tied(&self.tasks[*next], &vars))
+        {
+            vars.extend(&self.tasks[next].scope.mentioned);
+            places.push(next);
+        }
+        places.sort_unstable_by_key(|&place| Reverse(place));
+        let usable = self.ready(known).filter(|(place, task)| places.contains(place) && is_free(&task.scope));
+        (usable.count() == places.len()).then_some(places)
+    }
+
+    /// Moves a [`Self::component`] to an agenda of its own, with the filters that need nothing else. Returns its scope too.
+    pub(super) fn split_off(&mut self, places: &[usize], is_free: impl Fn(&Scope) -> bool) -> (Self, Scope) {
+        let (mut part, mut scope) = (Self::default(), Scope::default());
+        for task in places.iter().filter_map(|&place| self.take(place)) {
+            scope.join(&task.scope);
+            task.scope.possible.iter().for_each(|&var| *part.binders.entry(var).or_default() += 1);
+            part.tasks.push_front(task);
+        }
+        let is_own = |filter: &Scope| {
+            is_free(filter) && filter.mentioned.iter().all(|var| self.binders.get(var).is_none_or(|&count| count == 0))
+        };
+        part.filters.extend(self.filters.extract_if(.., |(_, filter)| is_own(filter)));
+        (part, scope)
     }
 
     /// Whether no waiting task can change what an expression sees.

@@ -11,6 +11,8 @@ pub(super) struct Known {
     pinned: FixedBitSet,
     possibly_pinned: FixedBitSet,
     pub(super) in_named_graph: bool,
+    /// Whether this point is reached just once for a dataset, so that nothing is gained by keeping solutions.
+    pub(super) runs_once: bool,
 }
 
 impl Known {
@@ -23,6 +25,7 @@ impl Known {
             pinned: bound.clone(),
             possibly_pinned: bound,
             in_named_graph: false,
+            runs_once: algebra.prebound == algebra.fixed.len(),
         }
     }
 
@@ -67,7 +70,8 @@ impl Known {
     }
 
     pub(super) fn inside_subquery(&self, algebra: &Algebra, passed: &[Var], substituted: &[Var]) -> Self {
-        let mut known = Self { in_named_graph: self.in_named_graph, ..Self::at_start(algebra) };
+        let mut known =
+            Self { in_named_graph: self.in_named_graph, runs_once: self.runs_once, ..Self::at_start(algebra) };
         for &var in substituted {
             known.pinned.set(var.index(), self.is_pinned(var));
             known.possibly_pinned.insert(var.index());

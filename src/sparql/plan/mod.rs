@@ -9,6 +9,6 @@ mod planner;
 mod table;
 
 pub(super) use automaton::{Automaton, Move};
-pub(super) use ops::{BlockId, Exists, Op, PathSearch, Plan, Probe, Slot, Subplan};
+pub(super) use ops::{BlockId, DETACHED_ROWS, Exists, Op, PathSearch, Plan, Probe, Slot, Subplan};
 pub(super) use planner::plan;
 pub(super) use table::Table;

@@ -10,6 +10,9 @@ use foldhash::{HashMap, HashSet};
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, OnceLock};
 
+/// How many solutions an [`Op::Detached`] may keep.
+pub(in crate::sparql) const DETACHED_ROWS: usize = 100_000;
+
 id_type!(
     /// A list of operations.
     BlockId
@@ -52,6 +55,8 @@ pub(in crate::sparql) enum Op {
     Graph(Slot, Option<Slot>, BlockId),
     Values(Box<Table>),
     Subquery(Box<Subplan>),
+    /// Patterns that share no variable with the row. Their solutions are kept if they are fewer than [`DETACHED_ROWS`].
+    Detached(Box<Subplan>),
 }
 
 #[derive(Debug)]
@@ -76,6 +81,7 @@ pub(in crate::sparql) struct PathSearch {
 #[derive(Debug)]
 pub(in crate::sparql) struct Probe {
     pub(in crate::sparql) var: Var,
+    /// [`TermId::NONE`] for any.
     pub(in crate::sparql) predicate: TermId,
     /// Where in a triple `var` is.
     pub(in crate::sparql) place: usize,

@@ -6,11 +6,11 @@
 use super::agenda::{Agenda, Task};
 use super::automaton::Resolver;
 use super::known::Known;
-use super::ops::{BlockId, Exists, Op, PathSearch, Plan, Probe, Slot, Subplan};
+use super::ops::{BlockId, DETACHED_ROWS, Exists, Op, PathSearch, Plan, Probe, Slot, Subplan};
 use super::table::Table;
 use crate::graph::{Direction, Graph, Interner};
 use crate::sparql::algebra::{
-    Algebra, Element, Expr, ExprId, GroupId, Modifier, Path, PathId, Place, Scope, Subquery, Var, Vars,
+    Algebra, Element, Expr, ExprId, GroupId, Modifier, Path, PathId, Place, Scope, Selection, Subquery, Var, Vars,
 };
 use crate::sparql::dataset::{Dataset, NamedIndex, TermId};
 use crate::sparql::function::{Function, Test};
@@ -98,13 +98,42 @@ impl Planner<'_> {
             if best.as_ref().is_none_or(|&(rows, ..)| rows >= 1.0) {
                 self.filters(agenda.take_filters(&known, true), &known, ops);
             }
-            let Some((task, probe)) = best.and_then(|(_, place, probe)| Some((agenda.take(place)?, probe))) else {
-                return;
-            };
+            let Some((_, place, probe)) = best else { return };
+            if probe.is_none() && !known.runs_once && self.detach(&mut agenda, place, &mut known, ops) {
+                continue;
+            }
+            let Some(task) = agenda.take(place) else { return };
             ops.extend(probe.map(|probe| Op::Probe(Box::new(probe))));
             self.task(&task, &known, ops);
             known.learn(&task.scope);
         }
+    }
+
+    /// Plans the part of the agenda around a task by itself, if that part has the same solutions for every row.
+    fn detach(&mut self, agenda: &mut Agenda<'_>, place: usize, known: &mut Known, ops: &mut Vec<Op>) -> bool {
+        let is_free = |scope: &Scope| self.is_constant(scope, known);
+        let Some(places) = agenda.component(place, known, is_free) else { return false };
+        let is_filtered = agenda.filters.iter().any(|(_, scope)| is_free(scope));
+        if places.len() == 1
+            && !is_filtered
+            && !matches!(agenda.tasks[place].element, Element::Path(..) | Element::Union(_))
+        {
+            return false;
+        }
+        let ((part, scope), mut inside, mut block) = (agenda.split_off(&places, is_free), known.clone(), Vec::new());
+        inside.runs_once = true;
+        self.schedule(part, inside, &mut block);
+        ops.push(Op::Detached(Box::new(Subplan {
+            block: self.add_block(block),
+            outputs: scope.possible.iter().copied().collect(),
+            modifier: Modifier::Select(Selection { limit: Some(DETACHED_ROWS as u64), ..Selection::default() }),
+            named: Vec::new(),
+            passed: Vec::new(),
+            substituted: Vec::new(),
+            solutions: Some(OnceLock::new()),
+        })));
+        known.learn(&scope);
+        true
     }
 
     fn filters(&mut self, filters: Vec<ExprId>, known: &Known, ops: &mut Vec<Op>) {
@@ -127,7 +156,9 @@ impl Planner<'_> {
                         .filter(|&var| known.may_be_bound(var) && !known.is_pinned(var))
                         .collect();
                     let answer = self.is_constant(scope, known).then(OnceLock::new);
-                    let block = self.block(group, &known.inside_exists(), false);
+                    let mut inside = known.inside_exists();
+                    inside.runs_once |= answer.is_some();
+                    let block = self.block(group, &inside, false);
                     self.exists.insert(group, Exists { block, pins, answer });
                 }
             }
@@ -226,6 +257,7 @@ impl Planner<'_> {
         let substituted: Vec<Var> = visible.into_iter().filter(|&var| outer.may_be_pinned(var)).collect();
         let mut known = outer.inside_subquery(algebra, &passed, &substituted);
         let is_constant = substituted.is_empty() && self.is_constant(&scope, &known);
+        known.runs_once |= is_constant;
         let block = self.block(subquery.pattern, &known, false);
         known.learn(&scope);
         self.expressions(subquery.modifier.expressions(), &known);
@@ -242,9 +274,12 @@ impl Planner<'_> {
 
     /// For a triple pattern that would scan all edges of its predicate, but one of whose ends a filter ties to the row.
     fn probe(&self, element: &Element, agenda: &Agenda<'_>, known: &Known) -> Option<(f64, Probe)> {
-        let &Element::Triple([Place::Var(subject), predicate, Place::Var(object)]) = element else { return None };
-        let Slot::Term(predicate) = self.resolver.slot(predicate) else { return None };
-        if known.in_named_graph || known.may_be_bound(subject) || known.may_be_bound(object) {
+        let &Element::Triple([subject, predicate, object]) = element else { return None };
+        let predicate =
+            if let Slot::Term(predicate) = self.resolver.slot(predicate) { predicate } else { TermId::NONE };
+        if known.in_named_graph
+            || [subject, object].into_iter().filter_map(Place::var).any(|var| known.may_be_bound(var))
+        {
             return None;
         }
         let equations = agenda.filters.iter().filter(|(_, scope)| !scope.is_costly && !scope.is_delicate);
@@ -258,10 +293,17 @@ impl Planner<'_> {
             let mentioned = self.algebra.expression_scope(&[key]).mentioned;
             let (var, place, direction) = [(object, 2, Direction::Backward), (subject, 0, Direction::Forward)]
                 .into_iter()
-                .find(|(var, ..)| mentioned.iter().eq([var]))?;
+                .find_map(|(end, place, direction)| {
+                    Some((end.var().filter(|var| mentioned.iter().eq([var]))?, place, direction))
+                })?;
             let probe = Probe { var, predicate, place, key, wanted, index: OnceLock::new() };
             let is_usable = agenda.is_settled(&self.algebra.expression_scope(&[wanted]), known);
-            is_usable.then(|| (2.0 + 2.0 * self.resolver.fan_out(predicate, direction), probe))
+            is_usable.then(|| {
+                (
+                    2.0 + 2.0 * predicate.get().map_or(16.0, |predicate| self.resolver.fan_out(predicate, direction)),
+                    probe,
+                )
+            })
         })
     }
 }

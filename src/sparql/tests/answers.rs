@@ -58,6 +58,7 @@ fn integers_and_decimals_are_exact() {
         xsd:integer(-1e25) -> -10000000000000000000000000
         xsd:integer(' 12 ') -> 12
         xsd:byte(300) -> -
+        xsd:byte(3.9) -> '3'^^xsd:byte
         xsd:decimal(0.1e0) -> 0.1",
     );
     let squares = String::from_iter((0..20).map(|step| format!("BIND (?x{step} * ?x{step} AS ?x{})", step + 1)));
