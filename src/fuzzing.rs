@@ -45,7 +45,8 @@ fn exercise(name: &str, schema: &[u8], map: Option<&[u8]>) -> Result<Schema> {
     let mut outcome = solve::validate(&instance, semantics, &settings, &mut Stats::default())?;
     for format in [report::Format::Text, report::Format::Json, report::Format::Turtle, report::Format::ShapeMap] {
         let (allowance, cancel) = (report::Allowance::Nothing, Cancel::new());
-        let options = report::Options { semantics, allowance, shown: 3, cancel };
+        let options =
+            report::Options { semantics, allowance, shown: 3, details: format != report::Format::Text, cancel };
         report::write(format, &options, &instance, &mut outcome, &mut std::io::sink())?;
     }
     let mut expected = Evaluator::new(&instance, &settings.cancel).gfp()?.pairs().collect::<Vec<_>>();

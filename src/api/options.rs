@@ -44,6 +44,8 @@ pub struct Options {
     pub fewest: bool,
     /// The most assignments to list or count, or violations to explain. By default all assignments, and 5 violations.
     pub limit: Option<u64>,
+    /// Nests the results of referenced shapes under each result of a report.
+    pub details: bool,
     /// Cuts long lists and pictures short, as the command does without `--show-all`.
     pub brief: bool,
     /// The SAT solver.

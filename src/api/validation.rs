@@ -131,7 +131,7 @@ impl Validation<'_, '_> {
 
     fn style(&self) -> report::Options {
         let (allowance, shown, cancel) = (self.options.allow, self.options.listed(), self.settings.cancel.clone());
-        report::Options { semantics: self.semantics, allowance, shown, cancel }
+        report::Options { semantics: self.semantics, allowance, shown, details: self.options.details, cancel }
     }
 }
 

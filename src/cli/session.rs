@@ -5,7 +5,7 @@ use super::flags::Common;
 use super::progress;
 use super::status::Status;
 use super::watchdog::{Unknown, Watchdog};
-use crate::{Cancel, ErrorKind, Monitor, Options, Result, Warning};
+use crate::{Cancel, Error, ErrorKind, Monitor, Options, Result, Warning};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -48,9 +48,8 @@ impl Session {
 
     /// Prints warnings or, under `--strict`, fails with the first.
     pub(super) fn warn(&self, warnings: &[Warning]) -> Result<()> {
-        if let Some(first) = warnings.iter().find(|warning| self.common.strict && !warning.is_note()) {
-            return Err(first.clone().into());
-        }
+        let fatal = warnings.iter().filter(|warning| self.common.strict && !warning.is_note());
+        Error::all(fatal.cloned().map(Error::from)).map_or(Ok(()), Err)?;
         warnings.iter().for_each(say_warning);
         Ok(())
     }

@@ -33,6 +33,9 @@ pub(super) struct Validate {
     /// List every failing node and result in the text report, not only the first 20 of each
     #[arg(long)]
     show_all: bool,
+    /// Nest the results of referenced shapes under each result: sh:detail in Turtle, "details" in JSON
+    #[arg(long)]
+    details: bool,
     /// Keep only the targets at this node; may be repeated
     #[arg(long, value_name = "NODE", conflicts_with = "certificate")]
     focus: Vec<String>,
@@ -111,6 +114,7 @@ impl Validate {
             semantics: self.semantics.semantics,
             allow,
             fewest: self.fewest,
+            details: self.details,
             brief: !self.show_all,
             ..session.options()
         }

@@ -1,6 +1,5 @@
 //! Reports that lead to the cause, and choosing among the targets.
 
-use crate::common::Folder;
 use crate::shacl::{self, column};
 use crate::shex;
 use shapesat::{Inputs, Options};
@@ -8,7 +7,8 @@ use shapesat::{Inputs, Options};
 const FIRMS: &str = ":Box sh:targetNode :a ; sh:property [ sh:path :maker ; sh:node :Firm ] ;
     sh:or ( [ sh:path :mass ; sh:minCount 1 ] :Sized ) . :Sized sh:path :size ; sh:minCount 1 .
     :Firm sh:property [ sh:path :name ; sh:minCount 1 ] .";
-const LINKED: &str = ":S sh:targetNode :n0 ; sh:property [ sh:path :next ; sh:node :S ], [ sh:path :bad ; sh:maxCount 0 ] .";
+const LINKED: &str =
+    ":S sh:targetNode :n0 ; sh:property [ sh:path :next ; sh:node :S ], [ sh:path :bad ; sh:maxCount 0 ] .";
 
 /// The lines under the first failing node.
 fn lines(report: &str) -> Vec<&str> {
@@ -48,7 +48,8 @@ fn what_holds_where_it_must_not_is_named() {
 
 #[test]
 fn a_long_way_is_shortened_and_a_cycle_ends() {
-    let text = shacl::run("validate", LINKED, &(chain(1000) + ":n1000 :bad 1 ; :next :n0 . :n1 :next :n0 .")).exits(1).stdout;
+    let text =
+        shacl::run("validate", LINKED, &(chain(1000) + ":n1000 :bad 1 ; :next :n0 . :n1 :next :n0 .")).exits(1).stdout;
     let way = lines(&text);
     assert!(way.len() < 12 && text.contains("... 994 more steps"), "{text}");
     assert!(text.contains("at :n1000, path :bad: must have at most 0 values"), "{text}");
@@ -85,14 +86,16 @@ fn details_are_finite_where_every_node_leads_to_every_other() {
 
 #[test]
 fn a_constraint_that_cannot_be_evaluated_does_not_end_the_report() {
-    let shapes = ":S sh:targetNode :a ; sh:node [ sh:in () ; sh:sparql [ sh:select 'SELECT $this (true AS ?failure) {}' ] ] .";
+    let shapes =
+        ":S sh:targetNode :a ; sh:node [ sh:in () ; sh:sparql [ sh:select 'SELECT $this (true AS ?failure) {}' ] ] .";
     let text = shacl::run("validate", shapes, ":a :p 1 .").exits(1).stdout;
     assert!(text.contains("the cause cannot be told"), "{text}");
 }
 
 #[test]
 fn a_reference_of_shex_is_followed() {
-    let (schema, data) = ("<O> { :line @<L> OR @:M } <L> { :count { :v IRI } } :M { :m . }", ":o :line :l . :l :count :c . :c :v 1 .");
+    let (schema, data) =
+        ("<O> { :line @<L> OR @:M } <L> { :count { :v IRI } } :M { :m . }", ":o :line :l . :l :count :c . :c :v 1 .");
     let text = shex::run("validate", schema, data, ":o@<O>").exits(1).stdout;
     let expected = [
         ":line :l: the value must satisfy @<L> or @:M",
@@ -104,17 +107,35 @@ fn a_reference_of_shex_is_followed() {
     assert!(text.starts_with("violates: 1 of 1 target fails\n\n<O> fails"), "{text}");
     let report = shex::run("validate --format json --details", schema, data, ":o@<O>").json();
     let details = &report["violations"][0]["details"];
-    assert_eq!((column(details, "node"), column(&details[0]["details"], "node")), (vec![":l".into(); 2], vec![":c".into()]));
-    assert_eq!(shex::run("validate --format turtle --details", schema, data, ":o@<O>").stdout.matches("sh:detail").count(), 3);
+    assert_eq!(
+        (column(details, "node"), column(&details[0]["details"], "node")),
+        (vec![":l".into(); 2], vec![":c".into()])
+    );
+    assert_eq!(
+        shex::run("validate --format turtle --details", schema, data, ":o@<O>").stdout.matches("sh:detail").count(),
+        3
+    );
 }
 
 #[test]
 fn an_unmet_choice_is_named() {
     for (data, reasons) in [
         (":n 1", &["no alternative of the choice (:p . | (:q . ; :r . {2})) is met"][..]),
-        (":q 1 ; :r 1", &["too few triples for :n .: needs 1, found 0", "no alternative of the choice (:p . | (:q . ; :r . {2})) is met"]),
-        (":n 1 ; :p 1 ; :q 2", &["the choice (:p . | (:q . ; :r . {2})) allows only one alternative: found :p 1, :q 2"]),
-        (":n 1 ; :p 1 ; :x 1", &["the triples do not match { (:p . | (:q . ; :r . {2})) ; (:x . ; :y .) ? }: found :p 1, :x 1"]),
+        (
+            ":q 1 ; :r 1",
+            &[
+                "too few triples for :n .: needs 1, found 0",
+                "no alternative of the choice (:p . | (:q . ; :r . {2})) is met",
+            ],
+        ),
+        (
+            ":n 1 ; :p 1 ; :q 2",
+            &["the choice (:p . | (:q . ; :r . {2})) allows only one alternative: found :p 1, :q 2"],
+        ),
+        (
+            ":n 1 ; :p 1 ; :x 1",
+            &["the triples do not match { (:p . | (:q . ; :r . {2})) ; (:x . ; :y .) ? }: found :p 1, :x 1"],
+        ),
     ] {
         let schema = ":S { :n . ; (:p . | :q . ; :r . {2}) ; (:x . ; :y .)? }";
         let report = shex::run("validate --format json", schema, &format!(":a {data} ."), ":a@:S").exits(1).json();
@@ -128,16 +149,24 @@ fn a_value_that_fails_only_on_an_underscore_is_told_so() {
         let data = format!(":a :p {value} .");
         for (flags, message) in [("", ""), ("", "; sh:message 'bad'"), ("--format json", ""), ("--format turtle", "")] {
             let shapes = format!(r":S sh:targetObjectsOf :p ; sh:pattern '^\\w+$' {message} .");
-            assert_eq!(shacl::run(&format!("validate {flags}"), &shapes, &data).exits(1).stdout.contains("underscore"), is_told);
+            assert_eq!(
+                shacl::run(&format!("validate {flags}"), &shapes, &data).exits(1).stdout.contains("underscore"),
+                is_told
+            );
         }
-        assert_eq!(shex::run("validate", r":S { :p LITERAL /^\w+$/ }", &data, ":a@:S").exits(1).stdout.contains("underscore"), is_told);
+        assert_eq!(
+            shex::run("validate", r":S { :p LITERAL /^\w+$/ }", &data, ":a@:S").exits(1).stdout.contains("underscore"),
+            is_told
+        );
     }
 }
 
 #[test]
 fn focus_and_shape_keep_some_of_the_targets() {
-    let shapes = ":S sh:targetSubjectsOf :p ; sh:in () . :T sh:target [ sh:select 'SELECT ?this { ?this ?p 1 }' ] ; sh:in () .";
-    let run = |flags: &str| shacl::run(&format!("validate --format json {flags}"), shapes, ":a :p 1 . :b :p 2 . :c :q 1 .");
+    let shapes =
+        ":S sh:targetSubjectsOf :p ; sh:in () . :T sh:target [ sh:select 'SELECT ?this { ?this ?p 1 }' ] ; sh:in () .";
+    let run =
+        |flags: &str| shacl::run(&format!("validate --format json {flags}"), shapes, ":a :p 1 . :b :p 2 . :c :q 1 .");
     for (flags, failing) in [
         ("--focus :a", ":S :a :T :a"),
         ("--focus b --focus http://example.org/c", ":S :b :T :c"),
@@ -164,8 +193,7 @@ fn a_target_that_the_data_never_mentions_gets_a_note() {
 #[test]
 fn the_library_nests_results() {
     let text = format!("PREFIX : <urn:x:> PREFIX sh: <http://www.w3.org/ns/shacl#> {FIRMS} :a :maker :m ; :mass 1 .");
-    let folder = Folder::with(&[("s.ttl", &text)]);
-    let (schema, graph) = Inputs::new().schema(folder.path().join("s.ttl")).load().unwrap();
+    let (schema, graph) = Inputs::new().schema_text("s.ttl", text.as_str()).load().unwrap();
     let mut options = Options::default();
     assert!(schema.validate(&graph, &options).unwrap().results[0].details.is_empty());
     options.details = true;

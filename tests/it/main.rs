@@ -1,6 +1,7 @@
 //! The integration tests, as one binary with a module for each area.
 
 mod bench;
+mod causes;
 mod certificates;
 mod command_line;
 mod common;

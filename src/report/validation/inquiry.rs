@@ -21,7 +21,6 @@ pub(super) enum Reach {
     /// Results know their causes.
     Causes,
     /// Results hold the results of their causes.
-    #[allow(dead_code)]
     Details,
 }
 

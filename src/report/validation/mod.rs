@@ -48,12 +48,14 @@ pub(crate) struct Options {
     pub(crate) allowance: Allowance,
     /// How many failing nodes of one shape, and how many results of one node, the text form shows.
     pub(crate) shown: usize,
+    /// Whether each result holds the results of the shapes that it refers to.
+    pub(crate) details: bool,
     pub(crate) cancel: Cancel,
 }
 
 impl Options {
     fn inquirer<'a>(&'a self, instance: &'a Instance<'a>, least: Reach) -> Inquirer<'a> {
-        Inquirer::new(instance, &self.cancel, least)
+        Inquirer::new(instance, &self.cancel, if self.details { Reach::Details } else { least })
     }
 
     fn allows(&self, verdict: Verdict, detail: &Detail<'_>) -> bool {

@@ -126,7 +126,7 @@ fn write_node(
     let root = HashSet::from_iter([Cause::of_pair(instance.schema, pair)]);
     let mut trail = Trail { instance, inquirer, witness, ways, shown: root, lines: Vec::new() };
     for line in trail.lines_of(&detail, pair.node, pair.node).take(shown) {
-        if false {
+        if report.options.details {
             trail.add_in_full(line, 0, "");
         } else {
             trail.add(&line)?;

@@ -100,7 +100,6 @@ impl Pattern {
     }
 
     /// Whether the text does not match, but would if `\w` had the underscore that its author may expect.
-    #[allow(dead_code)]
     pub(crate) fn fails_only_on_underscore(&self, text: &str) -> bool {
         if !text.contains('_') || !self.source().to_ascii_lowercase().contains(r"\w") {
             return false;
