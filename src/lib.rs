@@ -54,8 +54,8 @@ mod transform;
 struct Manual;
 
 pub use api::{
-    Assignment, Count, Encoding, Explanation, Format, Graph, Inputs, Inspection, Monitor, Options, Pair, Progress,
-    Report, Schema, Solver, Statistics, Translation, Validation, Verification,
+    Assignment, Count, Encoding, Explanation, Format, Graph, Inference, Inferred, Inputs, Inspection, Monitor, Options,
+    Pair, Progress, Report, Schema, Solver, Statistics, Translation, Validation, Verification,
 };
 pub use engine::solve::{Query, Semantics, Verdict};
 pub use oxrdf;

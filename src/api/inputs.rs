@@ -168,7 +168,7 @@ impl Inputs {
     pub fn load_graph(&self) -> Result<Graph> {
         let Document { graph, prefixes, warnings } = self.monitor.read(self.request.clone(), load::data_alone)?;
         self.monitor.measure(&graph);
-        Ok(Graph(Arc::new(graph), Arc::new(Reading { prefixes, warnings })))
+        Ok(Graph(Arc::new(graph), Arc::new(Reading { prefixes, warnings, has_rules_run: false })))
     }
 
     /// The text only holds the name. It differs for each call, so that a name that is used twice is refused.

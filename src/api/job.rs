@@ -26,12 +26,17 @@ impl Schema {
         options: &Options,
         work: impl FnOnce(Instance<'a>, &mut Job) -> Result<T>,
     ) -> Result<T> {
+        self.require_entailment(graph)?;
+        self.run_job(options, |job| work(Instance::new(&self.0, &graph.0, &job.settings.cancel)?, job))
+    }
+
+    pub(super) fn run_job<T>(&self, options: &Options, work: impl FnOnce(&mut Job) -> Result<T>) -> Result<T> {
         options.cancel.check()?;
         let (semantics, settings) = (self.semantics(options), options.settings()?);
         let mut job = Job { semantics, settings, stats: Stats::default() };
         let _alarm = options.time_limit.map(|limit| job.set_alarm(limit)).transpose()?;
         options.monitor.begin_job();
-        let result = Instance::new(&self.0, &graph.0, &job.settings.cancel).and_then(|it| work(it, &mut job));
+        let result = work(&mut job);
         options.monitor.end_job(&job.stats);
         let is_late = job.settings.cancel.is_cancelled() && !options.cancel.is_cancelled();
         result.map_err(|error| match options.time_limit {

@@ -21,10 +21,12 @@ use std::sync::Arc;
 pub struct Graph(pub(super) Arc<crate::graph::Graph>, pub(super) Arc<Reading>);
 
 /// What reading the data alone found besides the triples.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Reading {
     pub(super) prefixes: Prefixes,
     pub(super) warnings: Vec<Warning>,
+    /// Whether it comes from [`Schema::infer`] with rules.
+    pub(super) has_rules_run: bool,
 }
 
 impl Graph {

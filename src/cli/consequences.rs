@@ -29,7 +29,7 @@ impl Consequences {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let options = self.search.apply(Options { semantics: self.semantics.semantics, ..session.options() })?;
         let mut output = self.destination.open()?;
-        let (schema, graph) = self.inputs.load(session)?;
+        let (schema, graph) = self.inputs.load_under(options.semantics, session)?;
         let consistent = schema.write_consequences(&graph, &options, self.format, &mut output)?;
         tolerate_closed_pipe(output.finish())?;
         Ok(if consistent { Status::Success } else { Status::Vacuous })

@@ -40,7 +40,7 @@ impl Explain {
         let mut options =
             self.search.apply(Options { semantics, brief, limit: Some(self.limit.get()), ..session.options() })?;
         let output = self.presentation.open(session)?;
-        let (schema, graph) = self.inputs.load(session)?;
+        let (schema, graph) = self.inputs.load_under(options.semantics, session)?;
         options.time_limit = session.time_left();
         let explanation = match (&self.shape, &self.node) {
             (Some(shape), Some(node)) => schema.explain_node(&graph, shape, node, &options)?,

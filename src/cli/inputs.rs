@@ -2,7 +2,7 @@
 
 use super::progress;
 use super::session::Session;
-use crate::{Graph, Language, RdfFormat, Result, Schema, Warning};
+use crate::{Graph, Inference, Inferred, Language, Options, RdfFormat, Result, Schema, Semantics, Warning};
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum, ValueHint};
 use std::path::{Path, PathBuf};
@@ -55,7 +55,7 @@ impl SchemaInput {
 
     /// Reads the files and prints their warnings.
     pub(super) fn load(&self, session: &Session) -> Result<Schema> {
-        Ok(read(&self.inputs(session), session)?.0)
+        Ok(read(&self.inputs(session), &Inference::default(), session)?.0)
     }
 }
 
@@ -70,14 +70,46 @@ pub(super) struct Inputs {
     /// Format of the data [default: by extension, else by content]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     pub(super) data_format: Option<RdfFormat>,
+    /// First run the schema's SHACL rules, until they derive nothing new
+    #[arg(long)]
+    rules: bool,
+    /// First add the triples that the data entails
+    #[arg(long, value_name = "KIND", default_value = "none", ignore_case = true)]
+    inference: Entailment,
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq)]
+enum Entailment {
+    None,
+    /// By subclass, subproperty, domain and range
+    Rdfs,
 }
 
 impl Inputs {
-    /// Reads the files and prints their warnings.
+    pub(super) fn inference(&self) -> Inference {
+        Inference { rules: self.rules, rdfs: self.inference == Entailment::Rdfs }
+    }
+
+    /// Reads the files, prints their warnings, and adds to the data what the flags ask to derive.
     pub(super) fn load(&self, session: &Session) -> Result<(Schema, Graph)> {
+        self.load_under(None, session)
+    }
+
+    /// The same for a command with a semantics, which then decides the recursive conditions of rules too.
+    pub(super) fn load_under(&self, semantics: Option<Semantics>, session: &Session) -> Result<(Schema, Graph)> {
+        let inference = self.inference();
+        let (schema, mut graph) = self.read(session, &inference)?;
+        if inference.rules || inference.rdfs {
+            graph = infer(&schema, &graph, &inference, semantics, session)?.graph();
+        }
+        Ok((schema, graph))
+    }
+
+    /// Reads the files, and prints the warnings that hold if this inference follows.
+    pub(super) fn read(&self, session: &Session, inference: &Inference) -> Result<(Schema, Graph)> {
         let mut inputs = self.data.iter().fold(self.schema.inputs(session), crate::Inputs::data_file);
         inputs = self.data_format.into_iter().fold(inputs, crate::Inputs::data_format);
-        let (schema, graph) = read(&inputs, session)?;
+        let (schema, graph) = read(&inputs, inference, session)?;
         if self.data.is_empty() && schema.language() != Language::Shacl {
             session.warn(&[Warning::new("no data was given, so the graph is empty").help("name it with --data")])?;
         }
@@ -85,10 +117,22 @@ impl Inputs {
     }
 }
 
-fn read(inputs: &crate::Inputs, session: &Session) -> Result<(Schema, Graph)> {
+pub(super) fn infer(
+    schema: &Schema,
+    graph: &Graph,
+    inference: &Inference,
+    semantics: Option<Semantics>,
+    session: &Session,
+) -> Result<Inferred> {
+    let inferred = schema.infer(graph, inference, &Options { semantics, ..session.options() })?;
+    session.warn(inferred.warnings())?;
+    Ok(inferred)
+}
+
+fn read(inputs: &crate::Inputs, inference: &Inference, session: &Session) -> Result<(Schema, Graph)> {
     progress::start(session.monitor.clone());
     let (schema, graph) = inputs.load()?;
-    session.warn(schema.warnings())?;
+    session.warn(&schema.warnings_with(inference))?;
     Ok((schema, graph))
 }
 

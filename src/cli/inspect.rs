@@ -26,7 +26,8 @@ impl Inspect {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let options = self.search.apply(Options { brief: !self.presentation.show_all, ..session.options() })?;
         let output = self.presentation.open(session)?;
-        let (schema, mut graph) = if self.inputs.data.is_empty() {
+        let inference = self.inputs.inference();
+        let (schema, mut graph) = if self.inputs.data.is_empty() && !inference.rules && !inference.rdfs {
             (self.inputs.schema.load(session)?, None)
         } else {
             self.inputs.load(session).map(|(schema, graph)| (schema, Some(graph)))?

@@ -15,6 +15,7 @@ mod export;
 mod flags;
 mod folder;
 mod generate;
+mod infer;
 mod inputs;
 mod inspect;
 mod manual;
@@ -65,7 +66,7 @@ Example:
 
 /// Every command, by its purpose.
 const GROUPS: [(&str, &[&str]); 5] = [
-    ("Check data", &["validate", "explain", "verify"]),
+    ("Check data", &["validate", "explain", "verify", "infer"]),
     ("Study a schema", &["inspect", "models", "consequences"]),
     ("Convert", &["translate", "dual", "encode", "export"]),
     ("Run experiments", &["reduce", "generate", "bench", "probe"]),
@@ -78,6 +79,7 @@ enum Command {
     Explain(explain::Explain),
     Inspect(inspect::Inspect),
     Verify(verify::Verify),
+    Infer(infer::Infer),
     Models(models::Models),
     Consequences(consequences::Consequences),
     Encode(encode::Encode),
@@ -99,6 +101,7 @@ impl Command {
             Self::Explain(command) => command.run(session),
             Self::Inspect(command) => command.run(session),
             Self::Verify(command) => command.run(session),
+            Self::Infer(command) => command.run(session),
             Self::Models(command) => command.run(session),
             Self::Consequences(command) => command.run(session),
             Self::Encode(command) => command.run(session),

@@ -76,7 +76,7 @@ impl Validate {
         let output = if self.quiet { None } else { Some(self.destination.open()?) };
         self.certificate.as_deref().map_or(Ok(()), |folder| check_certificate_folder(folder, &options))?;
         self.prepare_for_unknown(session, options.semantics);
-        let (mut schema, graph) = self.inputs.load(session)?;
+        let (mut schema, graph) = self.inputs.load_under(options.semantics, session)?;
         let is_plain = !self.quiet && self.format == ReportFormat::Text && !schema.is_recursive();
         self.prepare_for_unknown(session, (!is_plain).then(|| schema.semantics(&options)));
         if !self.shape.is_empty() {

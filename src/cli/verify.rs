@@ -34,7 +34,7 @@ pub(super) struct Verify {
 impl Verify {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let output = self.destination.open()?;
-        let (schema, graph) = self.inputs.load(session)?;
+        let (schema, graph) = self.inputs.load_under(self.semantics, session)?;
         let options = Options { semantics: self.semantics, ..session.options() };
         let verification = schema.verify(&graph, &self.certificate, &options)?;
         deliver(output, &if self.format == Format::Json { verification.json() } else { verification.text() })?;

@@ -25,6 +25,7 @@ use crate::support::error::{Error, Warning};
 use crate::support::source::Origin;
 use foldhash::HashMap;
 use oxrdf::Term;
+use std::any::Any;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -94,6 +95,8 @@ pub(crate) struct Schema {
     /// The ill-formed shapes that no target reaches, each read as `true`, with what is wrong with it.
     pub(crate) skipped: Vec<(ShapeId, Error)>,
     pub(crate) outlines: outline::Outlines,
+    /// The SHACL rules, which only the layers that know queries can name: a `sparql::rules::RuleSet`.
+    pub(crate) rules: Option<Arc<dyn Any + Send + Sync>>,
     /// Recorded with each shape that is added. A reader moves it along as it goes.
     pub(crate) cursor: Origin,
 }
@@ -106,6 +109,11 @@ impl Schema {
     pub(crate) fn add_at(&mut self, shape: Shape, origin: Origin) -> ShapeId {
         self.shapes.push((shape, origin));
         ShapeId::new(self.shapes.len() - 1)
+    }
+
+    /// The new shape must mean the same.
+    pub(crate) fn replace(&mut self, id: ShapeId, shape: Shape) {
+        self.shapes[id.index()].0 = shape;
     }
 
     pub(crate) fn add_path(&mut self, path: Path) -> PathId {

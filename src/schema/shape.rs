@@ -6,6 +6,7 @@ use crate::graph::{Direction, Domain, NodeId};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use oxrdf::{NamedNode, Term};
+use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -109,7 +110,7 @@ impl Split {
 }
 
 /// A condition that the algebra cannot say, such as a SPARQL constraint.
-pub(crate) trait NodeTest: Debug + Send + Sync {
+pub(crate) trait NodeTest: Any + Debug + Send + Sync {
     fn holds(&self, domain: &Domain<'_>, node: NodeId, cancel: &Cancel) -> Result<bool>;
 
     /// What to call it in a message.
@@ -117,6 +118,6 @@ pub(crate) trait NodeTest: Debug + Send + Sync {
 }
 
 /// A selection of nodes that the algebra cannot say, such as a SPARQL target.
-pub(crate) trait NodeQuery: Debug + Send + Sync {
+pub(crate) trait NodeQuery: Any + Debug + Send + Sync {
     fn select(&self, domain: &Domain<'_>, cancel: &Cancel) -> Result<Vec<Term>>;
 }

@@ -85,6 +85,17 @@ impl SparqlConstraint {
         evidence.map_err(|error| if error.kind() == ErrorKind::Cancelled { error } else { error.at(&self.origin) })
     }
 
+    /// The test on any dataset. It leaves no evidence.
+    pub(super) fn holds_in(&self, data: Dataset<'_>, focus: &Binding, cancel: &Cancel) -> Result<bool> {
+        let this = [focus.clone()];
+        Ok(match &*self.check {
+            Check::Ask { focus_is_value, others } => {
+                self.refuted(data, &this, *focus_is_value, others.as_ref(), cancel)?.is_empty()
+            }
+            Check::Select { .. } => self.solutions(data, &this, true, cancel)?.is_some_and(|all| all.is_empty()),
+        })
+    }
+
     fn solutions(
         &self,
         data: Dataset<'_>,

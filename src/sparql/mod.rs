@@ -13,13 +13,14 @@ mod parse;
 mod patterns;
 mod plan;
 mod query;
+pub(crate) mod rules;
 mod selection;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use constraint::{Check, SparqlConstraint};
 pub(crate) use context::Context;
-pub(crate) use dataset::SHAPES_GRAPH;
+pub(crate) use dataset::{Binding, Dataset, Overlay, SHAPES_GRAPH, TermId, Triple};
 pub(crate) use parse::Form;
 pub(crate) use query::Query;
 pub(crate) use selection::{Selection, selector};

@@ -1,25 +1,26 @@
 //! A query that is parsed once, planned once for each dataset, and then run with many values of its arguments.
 
-use super::algebra::{Element, Expr, Path, Place};
+use super::algebra::{Element, Modifier, Place, Selection, Subquery, Var};
 use super::context::Context;
-use super::dataset::{Binding, Dataset, Flow, SHAPES_GRAPH, TermId};
+use super::dataset::{Binding, Dataset, Flow, SHAPES_GRAPH, TermId, Triple};
 use super::eval::Run;
-use super::function::Function;
 use super::parse::{Form, Parsed, Remarks, parse};
-use super::plan::plan;
+use super::plan::{Plan, plan};
 use crate::graph::Graph;
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use foldhash::HashMap;
 use std::ops::ControlFlow::{Break, Continue};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Clones share their plans.
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
-    parsed: Arc<Parsed>,
+    pub(super) parsed: Arc<Parsed>,
     /// Only if a GRAPH may name it.
     shapes: Option<Arc<Graph>>,
+    /// The key to the plans that start from a triple.
+    seeded: Arc<u8>,
 }
 
 /// A sequence of solutions, each with a cell for each of [`Query::variables`].
@@ -56,7 +57,7 @@ impl Query {
     /// The error has no position in a file, but shows its place in the query.
     pub(crate) fn new(text: &str, context: &Context<'_>) -> Result<(Self, Remarks)> {
         let (parsed, remarks) = parse(text, context)?;
-        let mut query = Self { parsed: Arc::new(parsed), shapes: None };
+        let mut query = Self { parsed: Arc::new(parsed), shapes: None, seeded: Arc::default() };
         let may_be_shapes = |name: Option<&str>| name.is_none_or(is_shapes_graph);
         query.shapes = context.shapes.filter(|_| query.graph_names().any(may_be_shapes)).cloned();
         Ok((query, remarks))
@@ -78,32 +79,6 @@ impl Query {
     #[allow(dead_code)]
     pub(crate) fn reads_named_graphs(&self) -> bool {
         !self.graph_names().all(|name| name.is_some_and(is_shapes_graph))
-    }
-
-    /// The predicates, in N-Triples syntax, of the triples that the answer depends on. `None` if any triple may matter:
-    /// for a variable predicate, a negated set, a defined function, or a path that may match every node with itself.
-    #[allow(dead_code)]
-    pub(crate) fn predicates(&self) -> Option<Vec<&str>> {
-        let algebra = &self.parsed.algebra;
-        let is_constant = |end: Place| end.var().is_none_or(|var| algebra.is_prebound(var));
-        let mut predicates = Vec::new();
-        for element in algebra.elements() {
-            match *element {
-                Element::Triple([_, predicate, _]) => predicates.push(self.fixed(predicate)?),
-                Element::Path(start, _, end) if !is_constant(start) && !is_constant(end) => return None,
-                _ => {}
-            }
-        }
-        for path in &algebra.paths {
-            match *path {
-                Path::Link(predicate) => predicates.extend(self.fixed(Place::Constant(predicate))),
-                Path::Negated(_) => return None,
-                _ => {}
-            }
-        }
-        predicates.sort_unstable();
-        predicates.dedup();
-        algebra.exprs.iter().all(|expr| !matches!(expr, Expr::Apply(Function::Defined(_), _))).then_some(predicates)
     }
 
     pub(crate) fn form(&self) -> Form {
@@ -133,9 +108,44 @@ impl Query {
         visit: impl FnMut(&mut Run<'_>, &[TermId]) -> Flow,
     ) -> Result<()> {
         let Parsed { algebra, body, .. } = &*self.parsed;
-        let plan = data.memo.get(&self.parsed, || plan(algebra, body, data, self.shapes.as_ref()));
+        let plan = data.memo.get(&self.parsed, || plan(algebra, body, data, self.shapes.as_ref(), &[]));
         let mut run = Run::new(algebra, plan, data, arguments, cancel);
         run.solve(visit);
+        run.finish()
+    }
+
+    /// Visits the solutions in which one element of the outermost group, a triple pattern, matches this triple.
+    /// The triple has the pattern's constants. The query has no LIMIT and no OFFSET.
+    fn run_from(
+        &self,
+        data: Dataset<'_>,
+        arguments: &[Binding],
+        (atom, triple): (usize, Triple),
+        cancel: &Cancel,
+        visit: impl FnMut(&mut Run<'_>, &[TermId]) -> Flow,
+    ) -> Result<()> {
+        let Parsed { algebra, body, .. } = &*self.parsed;
+        let elements = &algebra[body.pattern].elements;
+        let Element::Triple(places) = elements[atom] else { unreachable!("only a triple pattern has seeds") };
+        let open = |place: &Place| place.var().filter(|&var| !algebra.is_prebound(var));
+        let plans: &Vec<OnceLock<Plan>> =
+            data.memo.get(&self.seeded, || elements.iter().map(|_| OnceLock::new()).collect());
+        let plan = plans[atom].get_or_init(|| {
+            let given: Vec<Var> = places.iter().filter_map(open).collect();
+            let mut outputs = body.outputs.clone();
+            outputs.extend(given.iter().filter(|var| !body.outputs.contains(var)));
+            let body = Subquery { pattern: body.pattern, outputs, modifier: Modifier::Select(Selection::default()) };
+            plan(algebra, &body, data, self.shapes.as_ref(), &given)
+        });
+        let mut run = Run::new(algebra, plan, data, arguments, cancel);
+        places
+            .iter()
+            .map(open)
+            .zip(triple)
+            .for_each(|(var, term)| var.into_iter().for_each(|var| run.assume(var, term)));
+        if places.map(|place| run.place(place)) == triple {
+            run.solve(visit);
+        }
         run.finish()
     }
 
@@ -176,11 +186,22 @@ impl Query {
 
     /// Visits the triples of a CONSTRUCT query, some perhaps twice. The label of a new blank node is a hash of the
     /// query and the solution, so that the same solution gives the same triples when it is found again.
-    #[allow(dead_code)]
     pub(crate) fn construct(
         &self,
         data: Dataset<'_>,
         arguments: &[Binding],
+        cancel: &Cancel,
+        visit: impl FnMut([Binding; 3]),
+    ) -> Result<()> {
+        self.construct_with(data, arguments, None, cancel, visit)
+    }
+
+    /// A `seed` keeps only the solutions in which the triple pattern with that number matches that triple.
+    pub(crate) fn construct_with(
+        &self,
+        data: Dataset<'_>,
+        arguments: &[Binding],
+        seed: Option<(usize, Triple)>,
         cancel: &Cancel,
         mut visit: impl FnMut([Binding; 3]),
     ) -> Result<()> {
@@ -188,7 +209,7 @@ impl Query {
         let has_blanks =
             template.iter().flatten().filter_map(|place| place.var()).any(|var| algebra.name(var).is_none());
         let mut repeats = HashMap::<Vec<TermId>, usize>::default();
-        self.run(data, arguments, cancel, |run, outputs| {
+        let instantiate = |run: &mut Run<'_>, outputs: &[TermId]| {
             let stem = has_blanks.then(|| {
                 let repeat = repeats.entry(outputs.to_vec()).and_modify(|count| *count += 1).or_default();
                 let texts = outputs.iter().map(|term| term.get().map(|term| run.text(term)).unwrap_or_default());
@@ -212,7 +233,11 @@ impl Query {
                 }
             }
             Continue(())
-        })
+        };
+        match seed {
+            Some(seed) => self.run_from(data, arguments, seed, cancel, instantiate),
+            None => self.run(data, arguments, cancel, instantiate),
+        }
     }
 }
 

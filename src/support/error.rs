@@ -189,6 +189,10 @@ impl Warning {
         Self { cause: Some(cause), ..self }
     }
 
+    pub(crate) fn is_caused_by(&self, cause: &str) -> bool {
+        self.cause == Some(cause)
+    }
+
     /// Leaves one warning for each cause, which names further places.
     pub(crate) fn merge_alike(warnings: &mut Vec<Self>) {
         let mut places = HashMap::default();

@@ -11,6 +11,7 @@ mod dual;
 mod formula;
 mod fragments;
 mod guard;
+pub(crate) mod infer;
 mod lower;
 mod node_constraint;
 mod ordinary;

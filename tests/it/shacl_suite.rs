@@ -34,7 +34,7 @@ impl Document {
         self.edges(subject).into_iter().filter(|edge| edge.0 == *predicate).map(|edge| edge.1).collect()
     }
 
-    fn object(&self, subject: &Term, predicate: &NamedNode) -> Term {
+    pub(crate) fn object(&self, subject: &Term, predicate: &NamedNode) -> Term {
         let [object] = self.objects(subject, predicate).try_into().expect("exactly one value");
         object
     }
@@ -55,7 +55,7 @@ impl Document {
     }
 
     /// A report with every field. Messages are free, so only those that `expected` has are kept.
-    fn canonical(&self, report: &Term, expected: &Self) -> Vec<String> {
+    pub(crate) fn canonical(&self, report: &Term, expected: &Self) -> Vec<String> {
         let (mut graph, root) = (Graph::new(), iri(FOLDER, "report"));
         for (predicate, object) in self.edges(report) {
             if predicate != iri(SH, "result") {

@@ -7,7 +7,6 @@ mod triple_set;
 
 pub(super) use named::NamedIndex;
 pub(crate) use named::SHAPES_GRAPH;
-#[allow(unused_imports)]
 pub(crate) use overlay::Overlay;
 pub(crate) use store::{Binding, Dataset};
 pub(super) use triple_set::{Flow, TripleSet};

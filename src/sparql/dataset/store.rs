@@ -164,7 +164,6 @@ impl<'a> Dataset<'a> {
     }
 }
 
-#[allow(dead_code)]
 impl Overlay {
     /// The graph together with what has been derived from it.
     pub(crate) fn over<'a>(&'a self, graph: &'a Graph) -> Dataset<'a> {

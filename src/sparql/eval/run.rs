@@ -81,6 +81,11 @@ impl<'a> Run<'a> {
         run
     }
 
+    /// Gives a value to a variable that the plan takes as given.
+    pub(in crate::sparql) fn assume(&mut self, var: Var, term: TermId) {
+        self.row[var.index()] = term;
+    }
+
     pub(in crate::sparql) fn finish(self) -> Result<()> {
         self.failure.map_or_else(|| self.cancel.check(), Err)
     }

@@ -25,12 +25,13 @@ struct Planner<'a> {
     exists: HashMap<GroupId, Exists>,
 }
 
-/// `shapes` is the shapes graph, if the query may name it.
+/// `shapes` is the shapes graph, if the query may name it. The outputs in `given` have values from the start.
 pub(in crate::sparql) fn plan(
     algebra: &Algebra,
     body: &Subquery,
     data: Dataset<'_>,
     shapes: Option<&Arc<Graph>>,
+    given: &[Var],
 ) -> Plan {
     let named = if algebra.graph_names().next().is_some() { NamedIndex::of(data, shapes) } else { Arc::default() };
     let mut strangers = Interner::default();
@@ -44,7 +45,9 @@ pub(in crate::sparql) fn plan(
         (0..algebra.constants.len() as u32).map(|id| intern(algebra.constants.get(id))).collect();
     let resolver = Resolver { algebra, data, constants: &constants };
     let mut planner = Planner { algebra, resolver, blocks: Vec::new(), exists: HashMap::default() };
-    let body = planner.subquery(body, &Known::at_start(algebra));
+    let mut known = Known::at_start(algebra);
+    given.iter().for_each(|&var| known.bind(var));
+    let body = planner.subquery(body, &known);
     let Planner { blocks, exists, .. } = planner;
     Plan { body, blocks, exists, constants, named, strangers }
 }

@@ -42,7 +42,7 @@ impl Flawed {
     }
 }
 
-fn is_optional(graph: &ShapesGraph<'_>, declaration: NodeId) -> bool {
+pub(super) fn is_optional(graph: &ShapesGraph<'_>, declaration: NodeId) -> bool {
     graph.values(declaration, "optional").iter().any(|&value| graph.boolean(value) == Some("true"))
 }
 

@@ -6,15 +6,14 @@ use super::shapes_graph::ShapesGraph;
 use super::survey::Survey;
 use super::vocabulary::{self, SH, XSD, XSD_DATATYPES};
 use crate::graph::{Direction, IdTriple, NodeId, PredicateId, TermView};
+use crate::sparql::rules::RuleSet;
 use crate::support::error::{Error, Warning, nearest};
 use foldhash::HashSet;
 use oxrdf::vocab::rdf;
 
 /// Extensions, by the predicates that show their use.
-const UNSUPPORTED: [(&[&str], &str); 4] = [
-    (&["rule"], "SHACL rules (sh:rule) are not run: the data is validated as it is"),
+const UNSUPPORTED: [(&[&str], &str); 2] = [
     (&["js", "jsFunctionName", "jsLibrary"], "SHACL-JS is not run: its constraints and targets are ignored"),
-    (&["expression"], "expression constraints (sh:expression) are not checked"),
     (&["resultAnnotation"], "result annotations (sh:resultAnnotation) are left out of reports"),
 ];
 
@@ -40,9 +39,12 @@ pub(super) fn check(graph: &ShapesGraph<'_>, survey: &Survey, components: &[Comp
 pub(super) fn refusals(graph: &ShapesGraph<'_>, survey: &Survey) -> Vec<Error> {
     let mut errors = Vec::new();
     // SHACL demands a failure for an entailment regime that is not supported.
-    if let Some((holder, predicate, regime)) = first_use(graph, graph.predicate("entailment")) {
-        let error = Error::refused(format!("sh:entailment asks for {}, but no inference is done", graph.show(regime)));
-        let advice = "add the entailed triples to the data and remove sh:entailment";
+    let is_unsupported = |&(_, regime): &(NodeId, NodeId)| graph.term(regime) != vocabulary::sh("Rules").into();
+    if let Some(predicate) = graph.predicate("entailment")
+        && let Some((holder, regime)) = graph.pairs(predicate).find(is_unsupported)
+    {
+        let error = Error::refused(format!("sh:entailment asks for {}, which is not supported", graph.show(regime)));
+        let advice = "remove sh:entailment, and add the entailed triples to the data or use --inference rdfs";
         errors.push(error.at(&graph.origin(holder, &[predicate], "")).help(advice));
     }
     let shexr = ["shapes", "shapeExpr"].map(|name| graph.store.predicate(&format!("http://www.w3.org/ns/shex#{name}")));
@@ -77,6 +79,10 @@ impl Linter<'_> {
 
     fn extensions(&mut self) {
         let graph = self.graph;
+        if let Some((node, predicate, _)) = first_use(graph, graph.predicate("rule")) {
+            let warning = Warning::new("SHACL rules (sh:rule) are not run: the data is validated as it is");
+            self.warn(node, Some(predicate), warning.caused_by(RuleSet::NOT_RUN).help("add --rules to run them first"));
+        }
         for (parameters, message) in UNSUPPORTED {
             if let Some((node, predicate, _)) =
                 parameters.iter().find_map(|name| first_use(graph, graph.predicate(name)))
@@ -161,7 +167,8 @@ impl Linter<'_> {
             let message = format!("sh:{parameter} has no effect without sh:{needed}");
             warn(&|shape| graph.has(shape, parameter) && !graph.has(shape, needed), &message);
         }
-        warn(&|shape| graph.has(shape, "filterShape"), "sh:filterShape has no effect on a shape");
+        let is_filter = |shape| graph.has(shape, "nodes");
+        warn(&|shape| graph.has(shape, "filterShape") && !is_filter(shape), "sh:filterShape has no effect on a shape");
         // A validator, a target type or a function can be a shape too, and its query is its own.
         let has_stray_query = |shape| {
             let is_held = |parameter| !graph.holders(parameter, shape).is_empty();

@@ -9,9 +9,12 @@
 
 mod components;
 mod constraints;
+mod expressions;
+mod functions;
 mod lint;
 mod paths;
 mod queries;
+mod rules;
 mod shapes_graph;
 mod sources;
 mod survey;
@@ -25,6 +28,7 @@ use crate::graph::{Graph, NodeId};
 use crate::schema::outline::{Constraint, Outline, OutlineId, Severity};
 use crate::schema::value::Pattern;
 use crate::schema::{NameId, Path, PathId, Schema, Shape, ShapeId, ShapeName};
+use crate::sparql::rules::{ExpressionConstraint, Functions};
 use crate::support::error::{Error, Result, Warning};
 use components::{Component, Flawed};
 use foldhash::HashMap;
@@ -60,14 +64,19 @@ pub(crate) fn read(shapes: &Arc<Graph>, files: &[ShapesFile], schema: &mut Schem
         classes: HashMap::default(),
         patterns: HashMap::default(),
         type_path: None,
+        functions: Arc::default(),
     };
+    reader.functions = Arc::new(reader.declared_functions());
     reader.lower_all();
+    let rules = reader.rules();
     let Reader { errors, excused, .. } = reader;
     Error::all(errors).map_or(Ok(()), Err)?;
     let consequence = "what follows is ill-formed, and is skipped since no target reaches it";
     schema.warnings.extend(Error::all(excused).map(|error| error.excused(consequence)));
     Warning::merge_alike(&mut schema.warnings);
     schema.cursor = Default::default();
+    ExpressionConstraint::complete(schema);
+    schema.rules = rules.map(|rules| Arc::new(rules) as _);
     Ok(())
 }
 
@@ -91,6 +100,7 @@ struct Reader<'r> {
     patterns: HashMap<(String, String), Pattern>,
     /// From an instance to its classes.
     type_path: Option<PathId>,
+    functions: Arc<Functions>,
 }
 
 /// The shape that is being lowered.
@@ -145,6 +155,7 @@ impl Reader<'_> {
             }
             self.core_constraints(&mut draft);
             self.attempt(&mut draft, &["sparql"], Self::sparql_constraints);
+            self.attempt(&mut draft, &["expression"], Self::expression_constraints);
             self.custom_constraints(&mut draft);
         }
         if let Some(Err(error)) = name.map(|name| self.targets(node, name)) {

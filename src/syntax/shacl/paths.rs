@@ -40,7 +40,7 @@ impl Reader<'_> {
         Ok(Some(self.path(path, 0)?.0))
     }
 
-    fn path(&mut self, node: NodeId, depth: usize) -> Result<(PathId, usize)> {
+    pub(super) fn path(&mut self, node: NodeId, depth: usize) -> Result<(PathId, usize)> {
         match self.paths.get(&node) {
             Some(&Progress::Done(path, size)) => return Ok((path, size)),
             Some(Progress::Begun) => return Err(Error::input("the sh:path is cyclic: it contains itself")),

@@ -26,11 +26,11 @@ struct Use {
 
 /// What has a value before a query runs. The fields are those of [`Context`].
 #[derive(Default)]
-struct Prebinding<'a> {
-    constants: &'a [(String, Term)],
-    arguments: &'a [&'a str],
-    path: Option<PathId>,
-    restricted: bool,
+pub(super) struct Prebinding<'a> {
+    pub(super) constants: &'a [(String, Term)],
+    pub(super) arguments: &'a [&'a str],
+    pub(super) path: Option<PathId>,
+    pub(super) restricted: bool,
 }
 
 impl Reader<'_> {
@@ -70,7 +70,7 @@ impl Reader<'_> {
         self.add_query(draft, Use { executable, component: component.iri.clone(), arguments, messages, source: None })
     }
 
-    fn first_messages(&self, nodes: &[NodeId]) -> Result<Vec<Literal>> {
+    pub(super) fn first_messages(&self, nodes: &[NodeId]) -> Result<Vec<Literal>> {
         nodes
             .iter()
             .find(|&&node| self.graph.has(node, "message"))
@@ -139,7 +139,7 @@ impl Reader<'_> {
     }
 
     /// The query that is the value of a parameter. One that needs the prefixes of the files gets them, with a warning.
-    fn query(&mut self, executable: NodeId, parameter: &str, prebinding: &Prebinding<'_>) -> Result<Query> {
+    pub(super) fn query(&mut self, executable: NodeId, parameter: &str, prebinding: &Prebinding<'_>) -> Result<Query> {
         let graph = self.graph;
         let text =
             graph.one(executable, parameter)?.ok_or_else(|| Error::input(format!("an sh:{parameter} is missing")))?;
@@ -156,7 +156,7 @@ impl Reader<'_> {
             shapes: Some(graph.store),
             ..Context::new(&prefixes)
         };
-        let (query, remarks) = Query::new(&text, &context)?;
+        let (query, remarks) = self.functions.query(&text, &context)?;
         if remarks.borrows_prefix {
             self.warn("a SPARQL query uses a prefix that its sh:prefixes do not declare; the file's prefix is used");
         }
@@ -168,7 +168,7 @@ impl Reader<'_> {
         Ok(query)
     }
 
-    fn declared_prefixes(&self, executable: NodeId) -> Result<Prefixes> {
+    pub(super) fn declared_prefixes(&self, executable: NodeId) -> Result<Prefixes> {
         let graph = self.graph;
         let holders =
             reachable(graph.values(executable, "prefixes").iter().copied(), |node| graph.objects(node, OWL_IMPORTS));

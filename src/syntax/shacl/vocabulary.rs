@@ -49,7 +49,8 @@ const OTHER_TERMS: &str = "path deactivated severity message name description or
     Function returnType SPARQLFunction resultAnnotation ResultAnnotation annotationProperty annotationValue \
     annotationVarName this filterShape nodes intersection union expression ExpressionConstraintComponent Rule Rules \
     rule condition TripleRule subject predicate object SPARQLRule js jsFunctionName jsLibrary jsLibraryURL \
-    JSExecutable JSTarget JSTargetType JSConstraint JSConstraintComponent JSFunction JSLibrary JSRule JSValidator";
+    JSExecutable JSTarget JSTargetType JSConstraint JSConstraintComponent JSFunction JSLibrary JSRule JSValidator \
+    if then else exists count distinct minus";
 
 /// The predicates that make their subject a shape.
 pub(super) fn defining() -> impl Iterator<Item = &'static str> + Clone {
