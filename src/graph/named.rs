@@ -9,6 +9,14 @@ pub(crate) struct NamedGraphs {
     pub(crate) names: Interner,
     /// Each triple with the number of its graph's name.
     pub(crate) quads: Vec<(u32, IdTriple)>,
+    /// Whether there were some, which no query was expected to read.
+    pub(crate) are_discarded: bool,
+}
+
+impl NamedGraphs {
+    pub(crate) fn discard(&mut self) {
+        *self = Self { are_discarded: true, ..Self::default() };
+    }
 }
 
 /// The places in a list of triples at which the graph changes.
@@ -31,6 +39,6 @@ impl Sections {
         let named =
             self.starts.iter().zip(ends).filter_map(|(&(start, name), end)| Some((name?, &triples[start..end])));
         let quads = named.flat_map(|(name, triples)| triples.iter().map(move |&triple| (name, triple))).collect();
-        NamedGraphs { names: self.names, quads }
+        NamedGraphs { names: self.names, quads, are_discarded: false }
     }
 }

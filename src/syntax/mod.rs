@@ -3,7 +3,7 @@
 pub(crate) mod argumentation;
 pub(crate) mod bnet;
 pub(crate) mod dimacs;
-mod escape;
+
 mod json;
 pub(crate) mod layout;
 pub(crate) mod load;

@@ -119,3 +119,21 @@ fn an_error_tells_its_place() {
     let error = Schema::from_text("s.ssl", "shape S = true\nshape T = and").unwrap_err();
     assert_eq!((error.file(), error.line(), error.column()), (Some("s.ssl"), Some(2), Some(11)));
 }
+
+#[test]
+fn named_graphs_are_kept_for_the_queries_that_read_them() {
+    let shapes = |pattern: &str| {
+        let query = format!("SELECT $this {{ {pattern} {{ $this ?p ?o }} }}");
+        let text = format!(
+            "PREFIX sh: <http://www.w3.org/ns/shacl#> [] sh:targetNode <urn:a> ; sh:sparql [ sh:select '{query}' ] ."
+        );
+        Inputs::new().schema_text("shapes.ttl", text).data_text("data.trig", "<urn:g> { <urn:a> <urn:p> 1 }")
+    };
+    let verdict =
+        |schema: &Schema, graph: &Graph| schema.verdict(graph, &Options::default()).map_err(|error| error.kind());
+    let ((schema, kept), (_, discarded)) = (shapes("graph <urn:g>").load().unwrap(), shapes("").load().unwrap());
+    assert_eq!(verdict(&schema, &kept), Ok(Verdict::Violates));
+    assert_eq!(verdict(&schema, &shapes("").load_graph().unwrap()), Ok(Verdict::Violates));
+    assert_eq!(verdict(&schema, &discarded), Err(ErrorKind::Refused));
+    assert_eq!(verdict(&shapes("GRAPH <urn:other>").load_schema().unwrap(), &kept), Ok(Verdict::Conforms));
+}

@@ -3,7 +3,7 @@
 use super::operand::Operand;
 use super::run::Run;
 use crate::graph::{TermView, term_text};
-use crate::schema::value::{Moment, Number, Value, xsd_name};
+use crate::schema::value::{Moment, Number, Operator, Value, xsd_name};
 use crate::sparql::algebra::{Expr, ExprId};
 use crate::sparql::dataset::TermId;
 use crate::sparql::function::Function;
@@ -12,6 +12,7 @@ use oxiri::Iri;
 use oxrdf::vocab::rdf;
 use oxrdf::{LiteralRef, NamedNodeRef};
 use sha2::{Digest, Sha256};
+use smallvec::SmallVec;
 
 impl<'a> Run<'a> {
     pub(super) fn operand(&mut self, expr: ExprId) -> Option<Operand<'a>> {
@@ -71,10 +72,7 @@ impl<'a> Run<'a> {
                 );
                 return self.or_fail(result)?.map(|result| Operand::Stored(self.admit(&result)));
             }
-            Function::Arithmetic(operator) => {
-                let result = operator.apply(&self.value(arguments[0])?, &self.value(arguments[1])?);
-                self.or_fail(result)??
-            }
+            Function::Arithmetic(_) => self.arithmetic(expr)?,
             Function::Unary(operator) => {
                 let result = operator.apply(&self.value(arguments[0])?);
                 self.or_fail(result)??
@@ -93,6 +91,21 @@ impl<'a> Run<'a> {
             Function::StrUuid => Value::String(uuid(self.draw()).into()),
         };
         Some(Operand::Value(value))
+    }
+
+    /// Loops along the left operands, since a long sum nests as deep as it is long.
+    fn arithmetic(&mut self, mut expr: ExprId) -> Option<Value<'a>> {
+        let mut steps = SmallVec::<[(Operator, ExprId); 4]>::new();
+        while let Expr::Apply(Function::Arithmetic(operator), operands) = &self.algebra[expr] {
+            steps.push((*operator, operands[1]));
+            expr = operands[0];
+        }
+        let mut value = self.value(expr)?;
+        for (operator, operand) in steps.into_iter().rev() {
+            let result = operator.apply(&value, &self.value(operand)?);
+            value = self.or_fail(result)??;
+        }
+        Some(value)
     }
 
     fn datatype(&mut self, expr: ExprId) -> Option<Operand<'a>> {

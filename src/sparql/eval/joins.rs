@@ -5,6 +5,7 @@ use crate::graph::PredicateId;
 use crate::sparql::algebra::Var;
 use crate::sparql::dataset::{Flow, TermId};
 use crate::sparql::plan::{BlockId, Exists, Op, Slot, Table};
+use crate::support::error::Error;
 use crate::support::stack::deep;
 use smallvec::SmallVec;
 use std::ops::ControlFlow::{Break, Continue};
@@ -143,6 +144,12 @@ impl<'a> Run<'a> {
     fn graph(&mut self, name: Slot, anchor: Option<Slot>, block: BlockId, next: Then<'_, 'a>) -> Flow {
         let (index, outer) = (&*self.plan.named, self.active);
         let (given, anchor) = (self.get(name).get(), anchor.map(|anchor| self.get(anchor)));
+        if self.data.graph.named.are_discarded && !given.is_some_and(|graph| index.graphs.contains_key(&graph)) {
+            let error =
+                Error::refused("the query has GRAPH, but the data was loaded with a schema that needs no named graphs");
+            self.or_fail::<()>(Err(error.help("load the data by itself, or with this schema")));
+            return Break(());
+        }
         let visit = |graph: TermId| {
             self.step()?;
             let Some(set) = index.graphs.get(&graph) else { return Continue(()) };

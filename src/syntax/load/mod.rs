@@ -3,6 +3,7 @@
 mod advice;
 mod detect;
 mod imports;
+mod named_graphs;
 mod ontologies;
 mod shapes;
 
@@ -113,10 +114,15 @@ pub(crate) fn load(request: &Request) -> Result<Loaded> {
     let is_shacl = schema.language == Language::Shacl;
     let shapes = is_shacl.then(|| Shapes::gather(files.shapes, &data, &shared, &schema_options)).transpose()?;
     let data = data.collector.finish(None);
-    let graph = Arc::new(data.graph);
+    let mut graph = Arc::new(data.graph);
     schema.warnings.extend(data.warnings);
-    if let Some(shapes) = shapes {
-        shapes.lower(&graph, &data.prefixes, &mut schema)?;
+    let shapes_read_graphs = shapes.map_or(Ok(false), |shapes| shapes.lower(&graph, &data.prefixes, &mut schema))?;
+    if graph.named.names.len() > 0
+        && !shapes_read_graphs
+        && !maps.iter().any(|(map, _)| named_graphs::may_be_read_by(&map.text))
+        && let Some(graph) = Arc::get_mut(&mut graph)
+    {
+        graph.named.discard();
     }
     schema.prefixes.merge(&data.prefixes);
     for (map, base) in &maps {

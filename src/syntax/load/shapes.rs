@@ -89,8 +89,8 @@ impl<'a> Shapes<'a> {
         })
     }
 
-    /// Reads the shapes into the schema.
-    pub(super) fn lower(self, data: &Arc<Graph>, data_prefixes: &Prefixes, schema: &mut Schema) -> Result<()> {
+    /// Reads the shapes into the schema. Returns whether they may read the named graphs of the data.
+    pub(super) fn lower(self, data: &Arc<Graph>, data_prefixes: &Prefixes, schema: &mut Schema) -> Result<bool> {
         let (shapes, files) = match self.store {
             Store::Apart(mut own) => {
                 own.collector.settle(Some(data));
@@ -109,6 +109,6 @@ impl<'a> Shapes<'a> {
         shacl::read(&shapes, &files, schema)?;
         let name = files.iter().map(|file| file.name.as_str()).collect::<Vec<_>>().join(", ");
         schema.warnings.extend(super::advice::on_shapes(schema, &name, data));
-        Ok(())
+        Ok(data.named.names.len() > 0 && super::named_graphs::may_be_read_in(&shapes))
     }
 }

@@ -6,8 +6,8 @@
 use super::base::{Base, LENIENT_IRIS};
 use crate::schema::Prefixes;
 use crate::support::error::{Error, Result, nearest};
+use crate::support::escape::{string_escape, unicode_escape};
 use crate::support::source::{Origin, Source};
-use crate::syntax::escape::{string_escape, unicode_escape};
 use crate::syntax::ssl::{number, span};
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{BlankNode, Literal, NamedNode};

@@ -2,7 +2,7 @@
 
 use super::scanner::{Scanner, span};
 use crate::support::error::{Result, nearest};
-use crate::syntax::escape::{string_escape, unicode_escape};
+use crate::support::escape::{string_escape, unicode_escape};
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};

@@ -3,7 +3,7 @@
 
 use super::{Context, Dialect, Local};
 use crate::graph::{Interner, needs_escape, push_escaped};
-use crate::syntax::escape::{string_escape, unicode_escape};
+use crate::support::escape::{string_escape, unicode_escape};
 use crate::syntax::rdf::iri::{is_plain_web_iri, is_tolerable};
 use crate::syntax::rdf::names::{is_letter, name_length, starts_local_name};
 use crate::syntax::ssl::is_language_tag;

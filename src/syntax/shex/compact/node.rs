@@ -3,8 +3,8 @@
 use super::{Parser, Place};
 use crate::schema::value::is_numeric_datatype;
 use crate::support::error::{Error, Result};
+use crate::support::escape::unicode_escape;
 use crate::support::source::Origin;
-use crate::syntax::escape::unicode_escape;
 use crate::syntax::shex::ast::*;
 use crate::syntax::shex::scanner::number_at;
 use crate::syntax::ssl::span;
