@@ -4,10 +4,13 @@
 //! A key has a component's variables, and those of its clauses that have lost a literal. That fixes the
 //! component, because each of its other clauses is an original one that lies wholly within those variables.
 
+use super::gates::{self, Gates};
 use super::natural::Natural;
 use super::projected::Projected;
 use crate::sat::Cnf;
-use crate::sat::cdcl::{Cdcl, normalise};
+use crate::sat::cdcl::Cdcl;
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 
 /// Set in the number of a clause that has lost a literal.
 const SHORTENED: u32 = 1 << 31;
@@ -40,9 +43,10 @@ struct Class {
 
 #[derive(Debug)]
 pub(super) struct Components {
-    /// The clauses of three or more literals.
+    /// The clauses of three or more literals, and those of gates.
     long: Cnf,
-    /// By variable: the greater ones with which it shares a clause of two literals.
+    gates: Gates,
+    /// By variable: the greater ones with which it shares any other clause of two literals.
     partners: Vec<Vec<u32>>,
     shown: Vec<bool>,
     members: Vec<u32>,
@@ -54,6 +58,7 @@ pub(super) struct Components {
     links: Vec<u32>,
     classes: Vec<Class>,
     open_variables: Vec<u32>,
+    unsatisfied: Vec<u32>,
     /// Each with one of its variables.
     open_clauses: Vec<(u32, u32)>,
     key: Vec<u8>,
@@ -61,22 +66,26 @@ pub(super) struct Components {
 }
 
 impl Components {
-    /// Also returns the whole formula, to be split.
-    pub(super) fn new(problem: &Projected) -> (Self, Component) {
+    /// Also returns the whole formula, to be split. Its clauses are sorted, and have no variable twice.
+    pub(super) fn new(problem: &Projected, cancel: &Cancel) -> Result<(Self, Component)> {
         let variables = problem.cnf.variable_count();
-        let (mut long, mut partners, mut lits) =
+        let (mut long, mut partners, mut outputs) =
             (Cnf::with_variables(variables), vec![Vec::new(); variables], Vec::new());
-        for clause in problem.cnf.clauses() {
-            clause.clone_into(&mut lits);
-            match (normalise(&mut lits), &lits[..]) {
-                (true, [lesser, greater]) => partners[lesser.vidx()].push(greater.vidx32()),
-                (true, [_, _, _, ..]) => long.add(lits.iter().copied()),
-                _ => {}
+        for (clause, output) in problem.cnf.clauses().zip(gates::outputs(problem, cancel)?) {
+            match clause {
+                [] | [_] => {}
+                [lesser, greater] if output.is_none() => partners[lesser.vidx()].push(greater.vidx32()),
+                _ => {
+                    long.add(clause.iter().copied());
+                    outputs.push(output);
+                }
             }
         }
         let whole = Component { start: 0, variables: variables as u32, clauses: long.clause_count() as u32 };
         let components = Self {
             long,
+            gates: Gates::new(variables, outputs),
+            unsatisfied: Vec::new(),
             partners,
             shown: problem.shown.clone(),
             members: (0..whole.variables).chain(0..whole.clauses).collect(),
@@ -89,7 +98,7 @@ impl Components {
             key: Vec::new(),
             work: 0,
         };
-        (components, whole)
+        Ok((components, whole))
     }
 
     pub(super) fn variables(&self, component: Component) -> &[u32] {
@@ -194,13 +203,20 @@ impl Components {
             }
             self.work += 2 + self.partners[variable as usize].len() as u64 / 2;
         }
-        self.open_clauses.clear();
+        self.open_variables.iter().for_each(|&variable| self.gates.reset(variable, occurrences[variable as usize]));
+        self.unsatisfied.clear();
         for &clause in &self.members[Self::clauses(parent)] {
             let lits = self.long.clause((clause & !SHORTENED) as usize);
-            self.work += lits.len() as u64 / 2;
-            if lits.iter().any(|&lit| cdcl.value(lit) == Some(true)) {
-                continue;
+            self.work += lits.len() as u64;
+            if !lits.iter().any(|&lit| cdcl.value(lit) == Some(true)) {
+                self.gates.note(clause & !SHORTENED, lits);
+                self.unsatisfied.push(clause & !SHORTENED);
             }
+        }
+        self.gates.drop_unread(&mut self.open_variables, &self.long, cdcl);
+        self.open_clauses.clear();
+        for &clause in self.unsatisfied.iter().filter(|&&clause| self.gates.take_live(clause)) {
+            let lits = self.long.clause(clause as usize);
             let (mut leader, mut clause) = (None, clause);
             for &lit in lits {
                 if cdcl.value(lit).is_some() {

@@ -12,10 +12,12 @@ use super::natural::Natural;
 use super::projected::Projected;
 use crate::sat::Lit;
 use crate::sat::cdcl::Cdcl;
+use crate::support::control::Cancel;
+use crate::support::error::Result;
 use num_bigint::BigUint;
 
 /// One recent conflict weighs as much as this many occurrences, as in the VSADS heuristic.
-const ACTIVITY_WEIGHT: f64 = 10.0;
+const ACTIVITY_WEIGHT: f64 = 1.0;
 
 /// A component that is being counted. Frame `n` has decision level `n`.
 #[derive(Debug)]
@@ -45,9 +47,9 @@ pub(super) struct Counter {
 }
 
 impl Counter {
-    pub(super) fn new(problem: &Projected, depths: Vec<u32>, cache_bytes: usize) -> Self {
+    pub(super) fn new(problem: &Projected, depths: Vec<u32>, cache_bytes: usize, cancel: &Cancel) -> Result<Self> {
         let (mut cdcl, cache, (mut components, whole)) =
-            (Cdcl::default(), Cache::new(cache_bytes), Components::new(problem));
+            (Cdcl::default(), Cache::new(cache_bytes), Components::new(problem, cancel)?);
         let (height, is_consistent) = (components.height(), cdcl.load(&problem.cnf) && cdcl.propagate().is_none());
         let product = if is_consistent { components.split(whole, &cdcl) } else { Natural::ZERO };
         let root = Frame {
@@ -59,7 +61,7 @@ impl Counter {
             height,
             began: cache.now(),
         };
-        Self { cdcl, components, cache, depths, frames: vec![root] }
+        Ok(Self { cdcl, components, cache, depths, frames: vec![root] })
     }
 
     /// The memory of the components on the way to the current one.

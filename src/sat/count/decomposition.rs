@@ -17,8 +17,10 @@ use std::collections::BinaryHeap;
 const MAX_CLIQUE: usize = 24;
 /// When every vertex has more neighbours than this, all that are left make one bag, and other heuristics order it.
 const MAX_WIDTH: usize = 64;
-/// Further attempts are made while all so far have cost less than the search is likely to, up to this much work.
-const MAX_RETRY_WORK: u64 = 30_000_000;
+/// Further attempts are made while all so far have cost less than the search is likely to. Since most valuations
+/// of a bag never arise, that is put at a multiple of the square root of their number.
+const RETRY_WORK_PER_ROOT: f64 = 5.0;
+const MAX_RETRY_WORK: u64 = 20_000_000;
 
 /// The vertices are the variables, and then the long clauses.
 type Graph = Vec<HashSet<u32>>;
@@ -27,7 +29,8 @@ type Graph = Vec<HashSet<u32>>;
 pub(super) fn depths(cnf: &Cnf, cancel: &Cancel) -> Result<Vec<u32>> {
     let (graph, mut rng, mut work) = (primal_graph(cnf), Rng::new(0), 0);
     let mut best = Decomposition::new(graph.clone(), &mut rng, &mut work, cancel)?;
-    while work < MAX_RETRY_WORK && (work as f64) < best.cost() && best.width() <= MAX_WIDTH {
+    while work < MAX_RETRY_WORK && (work as f64) < RETRY_WORK_PER_ROOT * best.cost().sqrt() && best.width() <= MAX_WIDTH
+    {
         let next = Decomposition::new(graph.clone(), &mut rng, &mut work, cancel)?;
         if next.cost() < best.cost() {
             best = next;
@@ -92,7 +95,19 @@ impl Decomposition {
             let mut bag: Vec<u32> = std::mem::take(&mut graph[vertex as usize]).into_iter().collect();
             for &one in &bag {
                 graph[one as usize].remove(&vertex);
-                graph[one as usize].extend(bag.iter().filter(|&&other| other != one));
+                fills[one as usize] = None;
+            }
+            for (one, other) in (0..bag.len()).flat_map(|at| (0..at).map(move |before| (at, before))) {
+                let (one, other) = (bag[one], bag[other]);
+                if graph[one as usize].insert(other) && graph[other as usize].insert(one) {
+                    // Each vertex outside the bag that has both as neighbours now lacks one edge less.
+                    for &common in graph[one as usize].intersection(&graph[other as usize]) {
+                        if let Some(fill) = &mut fills[common as usize] {
+                            *fill -= 1;
+                            queue.push(entry(common, *fill));
+                        }
+                    }
+                }
             }
             for &one in &bag {
                 fills[one as usize] = fill(&graph, one, work);

@@ -44,6 +44,12 @@ impl Lits {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Gate(u128);
 
+impl Gate {
+    pub(super) fn places(self) -> impl Iterator<Item = usize> + Clone {
+        (0..(u128::BITS - self.0.leading_zeros()) as usize).filter(move |place| self.0 >> place & 1 == 1)
+    }
+}
+
 /// Clauses that have no model under the values of some variables.
 struct Refutation {
     clauses: u128,
@@ -97,6 +103,12 @@ impl Neighbourhood {
         let refutation = refute(&usable, Lits::default(), &mut nodes);
         self.work += (nodes * usable.len()) as u64;
         refutation.map(|refutation| Gate(refutation.clauses))
+    }
+
+    /// Whether the gate leaves the variable some value whatever the others are: all its resolvents are tautologies.
+    pub(super) fn is_total(&self, gate: Gate) -> bool {
+        let side = |sign: bool| gate.places().map(|place| self.clauses[place]).filter(move |clause| clause.1 == sign);
+        side(true).all(|(left, _)| side(false).all(|(right, _)| left.meets(right.negated())))
     }
 
     /// The resolvents on the variable, unless there are more than `most` or one is longer than `longest`.

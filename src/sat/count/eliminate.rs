@@ -16,6 +16,8 @@ use fixedbitset::FixedBitSet;
 const BASE_WORK: u64 = 20_000_000;
 const WORK_PER_LITERAL: u64 = 300;
 const MAX_RESOLVENT_LENGTH: usize = 12;
+/// A shown variable goes only if its clauses shrink to this share, since the counter profits from small gates.
+const KEPT_PERCENT: usize = 70;
 /// A clause is not tried against others if even its rarest variable occurs more often than this.
 const MAX_SUBSUMPTION_CANDIDATES: usize = 2000;
 
@@ -165,9 +167,10 @@ impl Simplifier {
         };
         let is_shown = self.shown[variable as usize];
         let gate = around.definition(|other| !is_shown || self.shown[other as usize]);
+        let most = if is_shown { count * KEPT_PERCENT / 100 } else { count };
         let longest = if count <= 2 { MAX_SIZE } else { MAX_RESOLVENT_LENGTH };
         if let Some(resolvents) =
-            (gate.is_some() || !is_shown).then(|| around.resolvents(gate, count, longest)).flatten()
+            (gate.is_some() || !is_shown).then(|| around.resolvents(gate, most, longest)).flatten()
         {
             self.eliminated.insert(variable as usize);
             std::mem::take(&mut self.occurrences[variable as usize]).into_iter().for_each(|index| self.remove(index));

@@ -7,18 +7,20 @@ mod counter;
 mod decomposition;
 mod definition;
 mod eliminate;
+mod gates;
 mod natural;
 mod projected;
 #[cfg(test)]
 mod tests;
 
-use super::list::{Lister, Source, Step};
+use super::list::{Enumerator, Lister, Source, Step};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
 use counter::Counter;
 use fixedbitset::FixedBitSet;
 use num_bigint::BigUint;
 use projected::Projected;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The work of one turn of the counter, which takes about a millisecond.
 const TURN: u64 = if cfg!(test) { 200 } else { 300_000 };
@@ -29,6 +31,8 @@ const MAX_STACK_BYTES: usize = 1 << 30;
 const LITERALS_PER_TURN_AHEAD: usize = 20_000;
 /// With fewer literals than this, the counter has a turn before a thread is started for it.
 const SMALL: usize = 1000;
+/// See [`race`].
+const DISPLACED_TURNS: usize = 8;
 
 /// How to count. Nothing here but the limit changes the result.
 #[derive(Clone, Copy, Debug)]
@@ -67,12 +71,28 @@ pub(crate) fn count(source: &mut dyn Source, shown: Option<FixedBitSet>, how: &C
     race(listing, caching)
 }
 
-/// Gives each its own thread.
+/// Gives each its own thread. While listing spends its time on DPLL, the formula is hard and has few models,
+/// so the second thread gives most of its own to the CDCL enumeration that DPLL has displaced.
 fn race(mut listing: Listing<'_>, mut caching: Caching) -> Result<BigUint> {
     let stop = listing.how.cancel.child();
+    let (cnf, favours_dpll) = (listing.source.cnf().clone(), AtomicBool::new(listing.lister.favours_dpll()));
     std::thread::scope(|scope| {
         let rival = scope.spawn(|| {
+            let (mut enumerator, mut listed) = (None, 0_u64);
             while !matches!(caching, Caching::GivenUp) {
+                for _ in
+                    (0..DISPLACED_TURNS).take_while(|_| favours_dpll.load(Ordering::Relaxed) && !stop.is_cancelled())
+                {
+                    let enumerator = enumerator.get_or_insert_with(|| Enumerator::new(&cnf, None));
+                    let until = enumerator.work() + TURN;
+                    loop {
+                        match enumerator.advance(until) {
+                            Step::Model => listed += 1,
+                            Step::Paused => break,
+                            Step::Done => return Some(listed.into()),
+                        }
+                    }
+                }
                 if let Some(count) = caching.turn(&stop).ok()? {
                     return Some(count);
                 }
@@ -82,6 +102,7 @@ fn race(mut listing: Listing<'_>, mut caching: Caching) -> Result<BigUint> {
         let mut listed = Ok(None);
         while matches!(listed, Ok(None)) && !rival.is_finished() {
             listed = listing.turn();
+            favours_dpll.store(listing.lister.favours_dpll(), Ordering::Relaxed);
         }
         stop.cancel();
         let cached = rival.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -128,7 +149,7 @@ impl Caching {
         if let Self::Waiting(problem) = self {
             let problem = eliminate::simplify(problem, cancel)?;
             let depths = decomposition::depths(&problem.cnf, cancel)?;
-            *self = Self::Running(Box::new(Counter::new(&problem, depths, CACHE_BYTES)));
+            *self = Self::Running(Box::new(Counter::new(&problem, depths, CACHE_BYTES, cancel)?));
         }
         match self {
             Self::Running(counter) if counter.stack_bytes() <= MAX_STACK_BYTES => return Ok(counter.advance(TURN)),

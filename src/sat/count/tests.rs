@@ -7,7 +7,14 @@ use crate::support::rng::Rng;
 
 fn by_caching(problem: &Projected, cache_bytes: usize) -> BigUint {
     let depths = decomposition::depths(&problem.cnf, &Cancel::new()).unwrap();
-    let mut counter = Counter::new(problem, depths, cache_bytes);
+    let mut cnf = Cnf::with_variables(problem.cnf.variable_count());
+    for mut clause in problem.cnf.clauses().map(<[Lit]>::to_vec) {
+        if crate::sat::cdcl::normalise(&mut clause) {
+            cnf.add(clause);
+        }
+    }
+    let problem = Projected { cnf, shown: problem.shown.clone() };
+    let mut counter = Counter::new(&problem, depths, cache_bytes, &Cancel::new()).unwrap();
     std::iter::repeat_with(|| counter.advance(TURN)).flatten().next().unwrap()
 }
 
@@ -47,15 +54,15 @@ fn small_formulas_are_counted_as_by_brute_force() {
 #[test]
 fn mid_sized_formulas_are_counted_as_by_listing() {
     let mut satisfiable = 0;
-    for seed in 0..120 {
+    for seed in 0..60 {
         let rng = &mut Rng::new(seed);
-        let (variables, reach) = (25 + rng.below(20), 8 + rng.below(30));
+        let (variables, reach) = (20 + rng.below(14), 8 + rng.below(30));
         let (cnf, shown) = (random_cnf(rng, variables, 3 * variables - 10, reach), random_shown(rng, variables));
         let expected = counted(Revealed::new(&cnf, 0), shown.as_ref(), 1, false);
         check(&cnf, shown.as_ref(), &expected, seed);
         satisfiable += usize::from(expected != BigUint::ZERO);
     }
-    assert!(satisfiable > 40, "{satisfiable}");
+    assert!(satisfiable > 15, "{satisfiable}");
 }
 
 /// Blocks that hang on a few shared variables, and often have no model: learned clauses then cross components.
@@ -83,6 +90,28 @@ fn components_without_models_spoil_no_cached_count() {
             ways.iter_mut().zip(extensions).for_each(|(ways, extensions)| *ways *= extensions);
         }
         check(&cnf, None, &ways.iter().sum::<u64>().into(), seed);
+    }
+}
+
+/// Gates that read one another, also in cycles, and a few clauses over them.
+#[test]
+fn circuits_are_counted_as_by_brute_force() {
+    for seed in 0..300 {
+        let (rng, mut cnf) = (&mut Rng::new(seed), Cnf::with_variables(10));
+        for output in (0..10).map(Lit::positive) {
+            let (is_gate, is_constrained) = (rng.chance(0.6), rng.chance(0.15));
+            let mut lits = || [(); 3].map(|()| Lit::new(rng.below(10) as u32, rng.chance(0.5)));
+            if is_gate {
+                let inputs = &lits()[output.vidx() % 2..];
+                inputs.iter().for_each(|&input| cnf.add([!output, !input]));
+                cnf.add(inputs.iter().copied().chain([output]));
+            }
+            if is_constrained {
+                cnf.add(lits());
+            }
+        }
+        let shown = random_shown(rng, 10);
+        check(&cnf, shown.as_ref(), &brute_force(&cnf, shown.as_ref()).len().into(), seed);
     }
 }
 

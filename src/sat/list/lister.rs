@@ -53,6 +53,7 @@ pub(crate) struct Lister {
     tolerated: u64,
     /// The enumerator's work at which to ask the source for a model, unless one is known to exist.
     ask_at: Option<u64>,
+    favours_dpll: bool,
 }
 
 impl Lister {
@@ -67,6 +68,7 @@ impl Lister {
             turn_end: TURN.min(50 * size + 50),
             tolerated: 0,
             ask_at,
+            favours_dpll: false,
         }
     }
 
@@ -76,6 +78,11 @@ impl Lister {
             Helper::Finished(_, lits) => lits,
             _ => self.enumerator.changed(),
         }
+    }
+
+    /// Whether DPLL is getting most of the time.
+    pub(in crate::sat) fn favours_dpll(&self) -> bool {
+        self.favours_dpll
     }
 
     /// Goes to the next model, or pauses at the end of a turn.
@@ -103,10 +110,10 @@ impl Lister {
     }
 
     fn end_turn(&mut self, source: &mut dyn Source) -> Result<()> {
-        let is_hopeful = self.enumerator.conflicts() > self.tolerated && self.run_dpll(source.cnf());
+        self.favours_dpll = self.enumerator.conflicts() > self.tolerated && self.run_dpll(source.cnf());
         self.tolerated = self.enumerator.conflicts();
         self.turn_end = self.enumerator.work() + TURN;
-        if !is_hopeful && self.ask_at.take_if(|at| self.enumerator.work() >= *at).is_some() {
+        if !self.favours_dpll && self.ask_at.take_if(|at| self.enumerator.work() >= *at).is_some() {
             match source.find_model()? {
                 Some(lits) => self.enumerator.steer(lits),
                 None => self.helper = Helper::Finished(Vec::new(), Vec::new()),

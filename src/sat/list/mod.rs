@@ -8,5 +8,6 @@ mod step;
 pub(super) mod tests;
 
 pub(crate) use dpll::Dpll;
+pub(super) use enumerate::Enumerator;
 pub(crate) use lister::{Lister, Source};
 pub(crate) use step::Step;
