@@ -140,7 +140,11 @@ impl Task {
         }
         let options = self.search.apply(Options { semantics: Some(Semantics::Brave), ..session.options() })?;
         let (schema, graph) = Inputs::from_request(request).cancel(session.cancel.clone()).load()?;
-        let (verdict, witness) = schema.validate_with(&graph, &options, |it| Ok((it.verdict(), it.witness()?)))?;
+        let (verdict, witness) = schema.validate_with(&graph, &options, |it| {
+            // With no targets, the answer no means that there is no correct assignment to show.
+            let has_witness = it.verdict() == Verdict::Conforms || reduction.listed().is_none();
+            Ok((it.verdict(), if has_witness { it.witness()? } else { Vec::new() }))
+        })?;
         let mut assignment = Assignment::default();
         witness.iter().for_each(|pair| assignment.insert(&pair.shape.to_string(), &pair.node.to_string()));
         let solution = reduction.solution(&assignment);
