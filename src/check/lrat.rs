@@ -4,7 +4,7 @@
 //! Every clause that it holds follows from the formula: a step is accepted only if, with the new clause
 //! false, the hinted clauses become units in turn and then one fails. It takes no RAT steps.
 
-use crate::sat::Cnf;
+use crate::sat::{Cnf, Lit};
 use crate::support::control::Cancel;
 use crate::support::error::{Error, Result};
 use foldhash::HashMap;
@@ -24,20 +24,36 @@ pub(crate) fn check(cnf: &Cnf, mut proof: impl BufRead, cancel: &Cancel) -> Resu
     if checker.refuted { Ok(()) } else { Err(Error::input("the proof ends before it derives the empty clause")) }
 }
 
-struct Checker {
-    clauses: HashMap<i64, Box<[i32]>>,
+struct Checker<'c> {
+    /// The formula's clauses, numbered from 1, are read where they are.
+    cnf: &'c Cnf,
+    is_deleted: Vec<bool>,
+    derived: HashMap<i64, Box<[Lit]>>,
     last_id: i64,
-    /// By variable: the literal that is assumed or implied in this step, or 0.
-    values: Vec<i32>,
-    trail: Vec<i32>,
+    /// By literal: whether it is assumed or implied in this step.
+    is_true: Vec<bool>,
+    trail: Vec<Lit>,
     refuted: bool,
 }
 
-impl Checker {
-    fn new(cnf: &Cnf) -> Self {
-        let clauses = (1..).zip(cnf.clauses().map(|clause| clause.iter().map(|lit| lit.to_ipasir()).collect()));
-        let (last_id, values) = (cnf.clause_count() as i64, vec![0; cnf.variable_count() + 1]);
-        Self { clauses: clauses.collect(), last_id, values, trail: Vec::new(), refuted: false }
+impl<'c> Checker<'c> {
+    fn new(cnf: &'c Cnf) -> Self {
+        let (last_id, is_true) = (cnf.clause_count() as i64, vec![false; 2 * cnf.variable_count()]);
+        let (is_deleted, derived) = (vec![false; cnf.clause_count()], HashMap::default());
+        Self { cnf, is_deleted, derived, last_id, is_true, trail: Vec::new(), refuted: false }
+    }
+
+    /// The place in the formula of the clause with this number, unless it is derived, deleted or no clause at all.
+    fn original(&self, id: i64) -> Option<usize> {
+        usize::try_from(id).ok()?.checked_sub(1).filter(|&place| self.is_deleted.get(place) == Some(&false))
+    }
+
+    fn clause(&self, id: i64) -> Option<&[Lit]> {
+        self.original(id).map(|place| self.cnf.clause(place)).or_else(|| self.derived.get(&id).map(|it| &**it))
+    }
+
+    fn delete(&mut self, id: i64) -> Option<()> {
+        self.original(id).map(|place| self.is_deleted[place] = true).or_else(|| self.derived.remove(&id).map(drop))
     }
 
     fn step(&mut self, line: &[u8]) -> Result<(), String> {
@@ -46,7 +62,7 @@ impl Checker {
         let id: i64 = first.parse().map_err(|_| "does not start with a clause number")?;
         if words.next_if_eq(&"d").is_some() {
             for deleted in numbers(&mut words)? {
-                self.clauses.remove(&deleted).ok_or_else(|| format!("deletes clause {deleted}, which is not there"))?;
+                self.delete(deleted).ok_or_else(|| format!("deletes clause {deleted}, which is not there"))?;
             }
         } else {
             let (clause, hints) = (numbers(&mut words)?, numbers(&mut words)?);
@@ -59,30 +75,33 @@ impl Checker {
         if id <= self.last_id {
             return Err(format!("numbers a clause {id}, although {} is taken", self.last_id));
         }
-        let known = |&lit: &i64| (lit.unsigned_abs() < self.values.len() as u64).then_some(lit as i32);
-        let clause: Box<[i32]> = clause.iter().map(known).collect::<Option<_>>().ok_or("has an unknown variable")?;
+        let known = |&lit: &i64| {
+            let variable = lit.unsigned_abs() - 1;
+            (variable < self.cnf.variable_count() as u64).then(|| Lit::new(variable as u32, lit < 0))
+        };
+        let clause: Box<[Lit]> = clause.iter().map(known).collect::<Option<_>>().ok_or("has an unknown variable")?;
         self.derive(&clause, hints)?;
-        self.trail.drain(..).for_each(|lit| self.values[lit.unsigned_abs() as usize] = 0);
+        self.trail.drain(..).for_each(|lit| self.is_true[lit.lidx()] = false);
         self.refuted |= clause.is_empty();
         self.last_id = id;
-        self.clauses.insert(id, clause);
+        self.derived.insert(id, clause);
         Ok(())
     }
 
-    fn derive(&mut self, clause: &[i32], hints: &[i64]) -> Result<(), String> {
+    fn derive(&mut self, clause: &[Lit], hints: &[i64]) -> Result<(), String> {
         for &lit in clause {
-            if self.value(lit) == lit {
+            if self.is_true[lit.lidx()] {
                 // The clause holds a literal and its negation.
                 return Ok(());
             }
-            self.assign(-lit);
+            self.assign(!lit);
         }
         for hint in hints {
             if *hint < 0 {
                 return Err("is a RAT step, which this format does not allow".into());
             }
-            let hinted = self.clauses.get(hint).ok_or_else(|| format!("uses clause {hint}, which is not there"))?;
-            let mut open = hinted.iter().copied().filter(|&lit| self.value(lit) != -lit);
+            let hinted = self.clause(*hint).ok_or_else(|| format!("uses clause {hint}, which is not there"))?;
+            let mut open = hinted.iter().copied().filter(|&lit| !self.is_true[(!lit).lidx()]);
             let Some(unit) = open.next() else { return Ok(()) };
             if open.any(|other| other != unit) {
                 return Err(format!("uses clause {hint}, which is not a unit there"));
@@ -92,12 +111,8 @@ impl Checker {
         Err("does not follow from its hints".into())
     }
 
-    fn value(&self, lit: i32) -> i32 {
-        self.values[lit.unsigned_abs() as usize]
-    }
-
-    fn assign(&mut self, lit: i32) {
-        self.values[lit.unsigned_abs() as usize] = lit;
+    fn assign(&mut self, lit: Lit) {
+        self.is_true[lit.lidx()] = true;
         self.trail.push(lit);
     }
 }
@@ -116,7 +131,6 @@ fn numbers<'w>(words: &mut impl Iterator<Item = &'w str>) -> Result<Vec<i64>, &'
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sat::Lit;
     use crate::support::rng::Rng;
 
     const PROOF: &str = "5 1 0 1 2 0\n5 d 1 2 0\n6 0 5 3 4 0\n";

@@ -57,8 +57,8 @@ pub(crate) struct Formula<'a> {
     judge: Judge<'a>,
 }
 
-/// The definitions that these literals read, directly or through other definitions.
-fn reachable(circuit: &Circuit, definitions: &[Definition], mut pending: Vec<Lit>) -> Vec<Definition> {
+/// By gate: whether these literals read it, directly or through the definitions, which are sorted by atom.
+fn reachable(circuit: &Circuit, definitions: &[Definition], mut pending: Vec<Lit>) -> Vec<bool> {
     let mut seen = vec![false; circuit.gates.len()];
     while let Some(lit) = pending.pop() {
         if !std::mem::replace(&mut seen[lit.vidx()], true) {
@@ -66,7 +66,7 @@ fn reachable(circuit: &Circuit, definitions: &[Definition], mut pending: Vec<Lit
             pending.extend(Definition::find(definitions, lit).map(|definition| definition.body));
         }
     }
-    definitions.iter().copied().filter(|definition| seen[definition.atom.vidx()]).collect()
+    seen
 }
 
 impl<'a> Formula<'a> {
@@ -85,7 +85,8 @@ impl<'a> Formula<'a> {
         }
         let roots = Vec::from_iter((0..grounder.circuit.gates.len() as u32).map(Lit::positive));
         let (circuit, definitions, judge) = grounder.finish()?;
-        let needed = reachable(&circuit, &definitions, roots);
+        let is_read = reachable(&circuit, &definitions, roots);
+        let needed = definitions.iter().copied().filter(|definition| is_read[definition.atom.vidx()]).collect();
         Ok(Self {
             cnf: clauses::encode(&circuit, &canon.evaluator.cancel)?,
             definitions,
@@ -105,6 +106,21 @@ impl<'a> Formula<'a> {
         for clause in [[!atom, body], [atom, !body]] {
             self.add(clause.into_iter().chain(switch.map(|switch| !switch)));
         }
+    }
+
+    /// Drops the clauses of the conjunctions and disjunctions that none of these definitions reads. They are sorted by atom.
+    pub(crate) fn restrict_to(&mut self, kept: &[Definition]) {
+        let is_read = reachable(&self.circuit, kept, kept.iter().map(|definition| definition.atom).collect());
+        let is_idle = |gate: usize| match self.circuit.gates.get(gate) {
+            Some(Gate::AtLeast(need, inputs)) => !is_read[gate] && (*need == 1 || *need == inputs.len()),
+            _ => false,
+        };
+        // Such a gate is the newest variable in each of its clauses.
+        let mut cnf = Cnf::with_variables(self.cnf.variable_count());
+        for clause in self.cnf.clauses().filter(|clause| !clause.iter().max().is_some_and(|lit| is_idle(lit.vidx()))) {
+            cnf.add(clause.iter().copied());
+        }
+        self.cnf = cnf;
     }
 
     /// The pairs that a definition reads, each with whether it does so negatively.

@@ -59,6 +59,8 @@ pub(super) struct Minimiser<'a> {
     /// For a premise of that clique: literals that lead to a solution without it. A solver would be slow to find one.
     escapes: HashMap<Lit, Vec<Lit>>,
     solver: Solver,
+    /// Has not seen the formula yet, so the formula may lose clauses before it does.
+    spare_solver: Solver,
     switches: Vec<Lit>,
     calls_left: usize,
 }
@@ -76,7 +78,7 @@ impl<'a> Minimiser<'a> {
         }
         // An outside solver does not say which assumptions it needed.
         let backend = if question.settings.backend == Backend::Varisat { Backend::Varisat } else { Backend::Auto };
-        let solver = Solver::new(&backend, question.settings.seed, question.hurry)?;
+        let solver = || Solver::new(&backend, question.settings.seed, question.hurry);
         let best =
             Selection { targets: (0..formula.targets.len()).collect(), definitions: (0..switches.len()).collect() };
         Ok(Self {
@@ -85,7 +87,8 @@ impl<'a> Minimiser<'a> {
             best,
             pigeons: Vec::new(),
             escapes: HashMap::default(),
-            solver,
+            solver: solver()?,
+            spare_solver: solver()?,
             switches,
             calls_left: 0,
         })
@@ -104,6 +107,9 @@ impl<'a> Minimiser<'a> {
         self.seek_clique(strata, hurry)?;
         if !self.pigeons.is_empty() {
             self.drop_targets(&all, Some(LOCAL_BUDGET))?;
+            self.formula
+                .restrict_to(&Vec::from_iter(self.best.definitions.iter().map(|&at| self.formula.definitions[at])));
+            std::mem::swap(&mut self.solver, &mut self.spare_solver);
             self.allow(DEFINITION_EFFORT);
             self.calls_left = self.calls_left.max(2 * self.pigeons.len());
             let minimal = self.shrink(self.best.clone(), LOCAL_BUDGET)?;
