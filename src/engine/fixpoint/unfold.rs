@@ -276,7 +276,16 @@ impl<'a> Unfolder<'a> {
         node: NodeId,
     ) -> Result<Signal> {
         let (mut bag, mut required) = (OpenBag::default(), Vec::new());
-        for intake in intakes {
+        // The intakes are sorted by direction. They can be thousands, which a node without edges need not go through.
+        let direction = |intake: &Intake| match &intake.edges {
+            EdgeClass::Step(step) => step.direction,
+            EdgeClass::Unlisted(direction, _) => *direction,
+        };
+        let sides = intakes.split_at(intakes.partition_point(|it| direction(it) == direction(&intakes[0])));
+        let has_edges = |side: &&[Intake]| {
+            side.first().is_some_and(|it| program.graph().edges(node, direction(it)).iter().next().is_some())
+        };
+        for intake in [sides.0, sides.1].into_iter().filter(has_edges).flatten() {
             let unlisted: Vec<NodeId>;
             let ends = match &intake.edges {
                 EdgeClass::Step(step) => step.ends(program.graph(), node),
