@@ -8,7 +8,7 @@ use super::Part;
 use super::loop_formulas::LoopFormulas;
 use crate::engine::circuit::{Circuit, Clauses, Gate, GateId, Signal};
 use crate::engine::fixpoint::{Bounds, Choices, Loops, MatcherId, Node, Program};
-use crate::engine::matcher::{Derivation, OpenBag};
+use crate::engine::matcher::{Derivation, Learner, OpenBag};
 use crate::graph::components::Condensation;
 use crate::sat::Sink;
 use crate::schema::Pair;
@@ -38,8 +38,8 @@ pub(crate) struct LazyMatch {
     pub(crate) variable: Signal,
     pub(crate) matcher: MatcherId,
     pub(crate) bag: OpenBag,
-    /// How many lemmas it has had.
-    pub(super) refined: usize,
+    /// Made when a model first denies the match.
+    pub(super) learner: Option<Box<Learner>>,
 }
 
 #[derive(Debug)]
@@ -226,7 +226,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
         }
         let derivation = Derivation::new(&mut formula.circuit, &matcher.pattern, &bag);
         let variable = formula.circuit.guarded_variable(derivation.valid);
-        formula.lazy.push(LazyMatch { variable, matcher: id, bag, refined: 0 });
+        formula.lazy.push(LazyMatch { variable, matcher: id, bag, learner: None });
         Ok(variable)
     }
 }

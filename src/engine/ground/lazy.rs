@@ -1,13 +1,13 @@
-//! Refinement: where a model denies a match that is there, a lemma rules out that model and others like it.
+//! Counterexample-guided abstraction refinement, CEGAR (Clarke, Grumberg, Jha, Lu and Veith, CAV 2000).
+//!
+//! The clauses let a model deny a lazy match at will. Where a model denies a match that is there, a lemma rules out that
+//! model and others like it.
 
 use super::Formula;
 use crate::engine::circuit::Clauses;
-use crate::engine::matcher::Choosing;
+use crate::engine::matcher::Learner;
 use crate::support::control::Cancel;
 use crate::support::error::Result;
-
-/// One lemma in so many is large. Structured instances need those, and random ones are only slowed by them.
-const LARGE_LEMMA_PERIOD: usize = 16;
 
 impl Formula<'_> {
     /// Whether the clauses can have models that [`Self::refine`] rejects.
@@ -30,10 +30,11 @@ impl Formula<'_> {
             .filter(|lazy| clauses.is_supported(!lazy.variable) && !clauses.reads(model, lazy.variable))
         {
             let (matcher, passes) = (self.program.matcher(lazy.matcher), |condition| clauses.reads(model, condition));
-            let choosing =
-                if lazy.refined.is_multiple_of(LARGE_LEMMA_PERIOD) { Choosing::AsNeeded } else { Choosing::AsKnown };
-            if let Some(condition) = matcher.learn(&mut self.circuit, &lazy.bag, passes, choosing, cancel)? {
-                lazy.refined += 1;
+            let learner = match &mut lazy.learner {
+                Some(learner) => learner,
+                none => none.insert(Box::new(Learner::new(matcher, &mut self.circuit, &lazy.bag, cancel)?)),
+            };
+            if let Some(condition) = learner.learn(matcher, &mut self.circuit, &lazy.bag, passes, cancel)? {
                 self.lemmas.push(self.circuit.implies(condition, lazy.variable));
             }
         }

@@ -1,5 +1,7 @@
 //! Any match as a circuit over free numbers: how often each term is used, and how many edges of
 //! each type go to each slot. The circuit can be made true exactly when the edges match.
+//! This is the Parikh image of the expression in linear arithmetic (Verma, Seidl and Schwentick, "On the Complexity of
+//! Equational Horn Clauses"), written in binary.
 //!
 //! No repetition need ever match the empty set, so no number exceeds the number of edges.
 
@@ -12,6 +14,8 @@ pub(crate) struct Derivation {
     pub(crate) valid: Signal,
     /// By term.
     pub(super) uses: Vec<Number>,
+    /// The variables that choose an option, or whether to use a term, once. Any other variable is a bit of a count.
+    pub(super) choices: Vec<Signal>,
 }
 
 struct Encoder<'a, 's> {
@@ -21,28 +25,38 @@ struct Encoder<'a, 's> {
     uses: Vec<Number>,
     /// An upper bound on each term's uses.
     most: Vec<u64>,
-    /// For a starred slot, which needs no count: whether its star is used at all.
+    /// By slot: how many edges may fit it, and in how many groups.
+    offers: Vec<(u64, usize)>,
+    /// For a slot that may take any number of its edges, and so needs no count: whether its repetition is used at all.
     absorbs: Vec<Option<Signal>>,
     /// The part or, numbered after the parts, the restriction that each term lies in.
     owner: Vec<usize>,
     /// For each slot, the amounts that it receives.
     received: Vec<Vec<Number>>,
     conditions: Vec<Signal>,
+    choices: Vec<Signal>,
 }
 
 impl Derivation {
     pub(crate) fn new(circuit: &mut Circuit, pattern: &Pattern<'_>, bag: &OpenBag) -> Self {
         let (groups, terms) = (bag.groups(), pattern.terms.len());
+        let mut offers = vec![(0, 0); terms];
+        for (slot, count) in groups.iter().flat_map(|(fits, count)| fits.iter().map(move |fit| (fit.0.index(), count)))
+        {
+            offers[slot] = (offers[slot].0 + count, offers[slot].1 + 1);
+        }
         let mut encoder = Encoder {
             circuit,
             pattern,
             edges: groups.iter().map(|(_, count)| count).sum(),
             uses: vec![Number::default(); terms],
             most: vec![0; terms],
+            offers,
             absorbs: vec![None; terms],
             owner: vec![0; terms],
             received: vec![Vec::new(); terms],
             conditions: Vec::new(),
+            choices: Vec::new(),
         };
         let roots = pattern.parts.iter().chain(pattern.restrictions.iter().map(|(_, root)| root));
         for (owner, &root) in roots.enumerate() {
@@ -53,11 +67,11 @@ impl Derivation {
             }
         }
         groups.iter().for_each(|(fits, count)| encoder.distribute(fits, *count));
-        for (slot, ..) in pattern.slots() {
+        for (slot, ..) in pattern.slots().filter(|(slot, ..)| encoder.absorbs[slot.index()].is_none()) {
             let total = encoder.circuit.sum(&encoder.received[slot.index()]);
             encoder.conditions.push(encoder.circuit.equal(&total, &encoder.uses[slot.index()]));
         }
-        Self { valid: encoder.circuit.and(encoder.conditions), uses: encoder.uses }
+        Self { valid: encoder.circuit.and(encoder.conditions), uses: encoder.uses, choices: encoder.choices }
     }
 }
 
@@ -76,6 +90,7 @@ impl Encoder<'_, '_> {
                 let mut unspent = self.circuit.is_positive(&uses);
                 for (at, &option) in options.iter().enumerate() {
                     let taken = if at + 1 == options.len() { Signal::TRUE } else { self.circuit.variable() };
+                    self.choices.extend((taken != Signal::TRUE).then_some(taken));
                     let used = self.circuit.and([unspent, taken]);
                     self.set(option, Number(vec![used]), most);
                     unspent = self.circuit.and([unspent, !taken]);
@@ -87,8 +102,10 @@ impl Encoder<'_, '_> {
                 self.conditions.push(self.circuit.equal(&total, &uses));
                 options.iter().zip(shares).for_each(|(&option, share)| self.set(option, share, most));
             }
-            &Term::Repeat(slot, Cardinality::STAR)
-                if self.pattern.slot(slot).is_some() && self.pattern.root().is_some() =>
+            &Term::Repeat(slot, Cardinality { min: 0, max })
+                if self.pattern.slot(slot).is_some()
+                    && self.pattern.root().is_some()
+                    && max.is_none_or(|max| max >= self.offers[slot.index()].0) =>
             {
                 self.absorbs[slot.index()] = Some(self.circuit.is_positive(&uses));
             }
@@ -100,6 +117,7 @@ impl Encoder<'_, '_> {
         let max = bounds.max.unwrap_or(u64::MAX);
         let most = most.saturating_mul(max).min(self.edges);
         let rounds = self.circuit.number(most);
+        self.choices.extend(rounds.0.first().filter(|_| most == 1));
         let fewest = self.circuit.scale(uses, bounds.min.min(self.edges + 1));
         self.conditions.push(self.circuit.at_most(&fewest, &rounds));
         self.conditions.push(self.circuit.at_most(&rounds, &Number::constant(most)));
@@ -124,11 +142,18 @@ impl Encoder<'_, '_> {
                 absorbed.push(self.circuit.and([used, condition]));
                 continue;
             }
-            let amount = self.circuit.number(count.min(self.most[slot.index()]));
+            // A slot that no other edges fit gets all of its uses from these.
+            let amount = match self.offers[slot.index()] {
+                (_, 1) => self.uses[slot.index()].clone(),
+                _ => self.circuit.number(count.min(self.most[slot.index()])),
+            };
             let any = self.circuit.is_positive(&amount);
             self.conditions.push(self.circuit.implies(any, condition));
             self.received[slot.index()].push(amount.clone());
             sent[self.owner[slot.index()]].push(amount);
+        }
+        if sent.iter().all(Vec::is_empty) {
+            return self.conditions.push(self.circuit.or(absorbed));
         }
         let (total, count) = (self.circuit.sum(sent[..parts].iter().flatten()), Number::constant(count));
         self.conditions.push(self.circuit.at_most(&total, &count));

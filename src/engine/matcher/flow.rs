@@ -1,4 +1,5 @@
-//! Matching a group of buckets, as a flow from edge types to buckets.
+//! Matching a group of buckets, as a max-flow from edge types to buckets, by shortest augmenting paths
+//! (Edmonds and Karp, "Theoretical Improvements in Algorithmic Efficiency for Network Flow Problems", 1972).
 //!
 //! The lower bounds are filled first, then the rest is placed up to the upper bounds. An
 //! augmenting path never takes an edge out of a bucket without putting another in, so the second

@@ -1,4 +1,7 @@
 //! Hall's condition for a group of buckets: a monotone formula of counts that is exact.
+//!
+//! It is the marriage theorem (Hall, "On Representatives of Subsets", 1935), once for the lower bounds and once for the
+//! upper ones. The two can be met together by the theorem of Mendelsohn and Dulmage.
 
 use crate::schema::Cardinality;
 

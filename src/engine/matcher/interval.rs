@@ -1,4 +1,5 @@
-//! Matching when the number of edges in each slot is known, in one pass over the pattern.
+//! Matching when the number of edges in each slot is known, in one pass over the pattern: the interval
+//! algorithm for single-occurrence regular bag expressions (Staworko et al., "Complexity and Expressiveness of ShEx for RDF").
 //!
 //! Since no slot occurs twice, the numbers `m` for which a term's edges divide into `m` matches of
 //! the term form an interval, and it follows from the intervals of the operands.

@@ -1,7 +1,7 @@
 //! Whether a bag of edges matches a triple expression.
 //!
 //! Every method works on counts of edge types, so for a fixed expression the time is polynomial
-//! in the graph. The cheapest exact one is used: intervals where each edge fits one slot, flow for a
+//! in the graph. The cheapest exact one is used: intervals where each edge fits one slot, max-flow for a
 //! group of buckets, trying every division where there are few, and SAT for the rest.
 
 mod bag;
@@ -13,17 +13,18 @@ mod interval;
 mod lemma;
 mod neighbourhood;
 mod pattern;
+mod skolem;
 mod template;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use bag::{Bag, Fits, OpenBag, fitting};
 pub(crate) use derivation::Derivation;
+pub(crate) use lemma::Learner;
 pub(crate) use neighbourhood::Neighbourhood;
 pub(crate) use pattern::{Bucket, Class, Pattern, TermId};
-pub(crate) use template::Choosing;
 
-use crate::engine::circuit::{Circuit, Clauses};
+use crate::engine::circuit::{Circuit, Clauses, Signal};
 use crate::sat::{Backend, Request, Solver};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
@@ -33,6 +34,8 @@ use std::sync::{Mutex, PoisonError};
 
 /// How many partial divisions are tried before the SAT solver is asked.
 const MAX_DIVISIONS: usize = 200;
+/// Each takes a pass over the pattern, so a large pattern gets only as many as visit this many terms.
+const MAX_DIVISION_WORK: usize = 50_000;
 const MAX_REMEMBERED: usize = 50_000;
 
 #[derive(Debug)]
@@ -58,7 +61,7 @@ impl<'s> Matcher<'s> {
         let ambiguous = bag.types().any(|(slots, _)| slots.len() > 1);
         let quick = match &self.buckets {
             Some(buckets) if ambiguous => Some(flow::fits(buckets, bag)),
-            _ => self.divide(bag, MAX_DIVISIONS),
+            _ => self.divide(bag, (MAX_DIVISION_WORK / self.pattern.terms.len().max(1)).clamp(1, MAX_DIVISIONS)),
         };
         let matches = match quick {
             Some(matches) => matches,
@@ -72,7 +75,7 @@ impl<'s> Matcher<'s> {
         Ok(matches)
     }
 
-    /// Places the ambiguous edges one by one, depth first. Intervals prune, and are exact once all are placed.
+    /// Backtracking: places the ambiguous edges one by one, depth first. Intervals prune, and are exact once all are placed.
     fn divide(&self, bag: &Bag, budget: usize) -> Option<bool> {
         let root = self.pattern.root()?;
         let mut counts: Vec<Interval> = vec![(0, 0); self.pattern.terms.len()];
@@ -112,11 +115,11 @@ impl<'s> Matcher<'s> {
         let derivation =
             Derivation::new(&mut circuit, &self.pattern, &OpenBag { known: bag.clone(), open: Vec::new() });
         clauses.assert(&mut circuit, derivation.valid);
-        for &bit in derivation.uses.iter().flat_map(|number| &number.0) {
-            clauses.define(&mut circuit, bit);
-        }
         let model = Solver::new(&Backend::Auto, 0, cancel)?.solve(&clauses.cnf, &Request::default())?.into_model();
-        Ok(model
-            .map(|model| derivation.uses.iter().map(|number| number.value(|bit| clauses.reads(&model, bit))).collect()))
+        Ok(model.map(|model| {
+            let values = circuit.evaluate(|variable| clauses.reads(&model, variable));
+            let holds = |bit: Signal| values[bit.gate().index()] != bit.is_negated();
+            derivation.uses.iter().map(|number| number.value(holds)).collect()
+        }))
     }
 }

@@ -15,17 +15,6 @@ use std::collections::BTreeMap;
 
 /// Hall's condition has a part for each subset of the bounded buckets that compete for edges.
 const MAX_RIVALS: usize = 8;
-/// Ordering the choices takes a pass over the edges for each. Past this much work the known match decides.
-const MAX_ORDERING_WORK: usize = 20_000_000;
-
-/// How a condition makes the choices that no missing edge decides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Choosing {
-    /// As the known match does. The condition is small.
-    AsKnown,
-    /// As the edges that are left over need. The condition is large, and can stand for exponentially many small ones.
-    AsNeeded,
-}
 
 /// A choice that is made once: its options that are groups of buckets, with that of the known match first.
 type Choice = Vec<Vec<Bucket>>;
@@ -55,7 +44,7 @@ impl<'a, 's> Template<'a, 's> {
     }
 
     /// `uses` says how often the known match uses each term. `None` if there are restrictions, or too many buckets compete.
-    pub(super) fn condition(mut self, uses: &[u64], choosing: Choosing) -> Option<Signal> {
+    pub(super) fn condition(mut self, uses: &[u64]) -> Option<Signal> {
         let (mut pending, mut choices) = (vec![(self.pattern.root()?, 1_u64)], Vec::new());
         while let Some((term, times)) = pending.pop() {
             let scaled = |bounds: Cardinality| Cardinality {
@@ -80,7 +69,7 @@ impl<'a, 's> Template<'a, 's> {
                 (None, Term::Slot(..)) => return None,
             }
         }
-        self.make_choices(choices, choosing);
+        choices.into_iter().for_each(|choice| self.make_choice(choice));
         self.place_edges()
     }
 
@@ -90,81 +79,16 @@ impl<'a, 's> Template<'a, 's> {
         Some(std::iter::once(self.pattern.buckets(taken)?).chain(others).collect())
     }
 
-    /// First the choices that a missing edge can decide, then always one for which most edges have no other hope.
-    fn make_choices(&mut self, choices: Vec<Choice>, choosing: Choosing) {
-        let mut unmade: HashMap<TermId, (usize, usize)> = HashMap::default();
-        for (at, choice) in choices.iter().enumerate() {
-            for (option, buckets) in choice.iter().enumerate() {
-                unmade.extend(buckets.iter().flat_map(|bucket| &bucket.slots).map(|&slot| (slot, (at, option))));
-            }
-        }
-        let (led, mut rest): (Vec<usize>, Vec<usize>) =
-            (0..choices.len()).partition(|&at| self.is_available(&choices[at][0]).constant().is_none());
-        let work = rest.len() * (unmade.len() + self.groups.iter().map(|(fits, _)| fits.len()).sum::<usize>());
-        let as_needed = choosing == Choosing::AsNeeded && work <= MAX_ORDERING_WORK;
-        let mut led = led.into_iter();
-        loop {
-            let (at, needed) = match led.next() {
-                Some(at) => (at, Vec::new()),
-                None => {
-                    let mut hopes = if as_needed { self.last_hopes(&unmade) } else { BTreeMap::new() };
-                    let urgent = hopes.iter().max_by_key(|(_, edges)| edges.len()).map(|(&at, _)| at);
-                    let Some(at) = urgent.or(rest.last().copied()) else { return };
-                    rest.iter().rposition(|&other| other == at).into_iter().for_each(|place| _ = rest.remove(place));
-                    (at, self.needed_options(&hopes.remove(&at).unwrap_or_default()))
-                }
-            };
-            self.make_choice(&choices[at], needed);
-            for slot in choices[at].iter().flatten().flat_map(|bucket| &bucket.slots) {
-                unmade.remove(slot);
-            }
-        }
-    }
-
-    /// By choice: the edges whose slots in unmade choices all lie in one of its options, with that option.
-    fn last_hopes(&self, unmade: &HashMap<TermId, (usize, usize)>) -> BTreeMap<usize, Vec<(usize, usize)>> {
-        let mut hopes: BTreeMap<usize, Vec<(usize, usize)>> = BTreeMap::new();
-        for (edge, (fits, _)) in self.groups.iter().enumerate() {
-            let mut places = fits.iter().filter_map(|(slot, _)| unmade.get(slot));
-            if let Some(&(choice, option)) = places.next().filter(|&first| places.all(|place| place == first)) {
-                hopes.entry(choice).or_default().push((edge, option));
-            }
-        }
-        hopes
-    }
-
-    /// For each of these edges: its option, and the condition that no bucket so far can take the edge.
-    fn needed_options(&mut self, edges: &[(usize, usize)]) -> Vec<(usize, Signal)> {
-        let buckets = self.buckets.iter().filter(|_| !edges.is_empty());
-        let present: HashMap<TermId, Signal> =
-            buckets.flat_map(|(bucket, present)| bucket.slots.iter().map(|&slot| (slot, *present))).collect();
-        let needed = edges.iter().filter(|&&(_, option)| option > 0).map(|&(edge, option)| {
-            let homes = self.groups[edge]
-                .0
-                .iter()
-                .filter_map(|(slot, fit)| Some(self.circuit.and([*present.get(slot)?, *fit])));
-            let homes: Vec<Signal> = homes.collect();
-            (option, !self.circuit.or(homes))
-        });
-        needed.collect()
-    }
-
-    /// Takes an option that some edge needs, or else the first whose mandatory edges are there.
-    fn make_choice(&mut self, choice: &Choice, needed: Vec<(usize, Signal)>) {
-        let mut wishes = vec![Vec::new(); choice.len()];
-        needed.into_iter().for_each(|(option, need)| wishes[option].push(need));
-        let wishes: Vec<Signal> = wishes.into_iter().map(|needs| self.circuit.or(needs)).collect();
-        let available: Vec<Signal> = choice.iter().map(|buckets| self.is_available(buckets)).collect();
-        let (mut unspent, mut chosen) = (Signal::TRUE, vec![Signal::FALSE; choice.len()]);
-        for (option, wish) in wishes.into_iter().enumerate().chain(available.into_iter().enumerate()) {
-            let now = self.circuit.and([unspent, wish]);
-            chosen[option] = self.circuit.or([chosen[option], now]);
-            unspent = self.circuit.and([unspent, !wish]);
+    /// Takes the first option whose mandatory edges are there.
+    fn make_choice(&mut self, choice: Choice) {
+        let mut unspent = Signal::TRUE;
+        for buckets in choice {
+            let available = self.is_available(&buckets);
+            let chosen = self.circuit.and([unspent, available]);
+            unspent = self.circuit.and([unspent, !available]);
+            self.buckets.extend(buckets.into_iter().filter(|_| chosen != Signal::FALSE).map(|bucket| (bucket, chosen)));
         }
         self.conditions.push(!unspent);
-        for (buckets, chosen) in choice.iter().zip(chosen).filter(|&(_, chosen)| chosen != Signal::FALSE) {
-            self.buckets.extend(buckets.iter().map(|bucket| (bucket.clone(), chosen)));
-        }
     }
 
     fn is_available(&mut self, buckets: &[Bucket]) -> Signal {

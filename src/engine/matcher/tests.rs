@@ -1,8 +1,9 @@
 //! The methods against each other. The queries' tests compare the whole with the plain evaluator.
 
 use super::pattern::Term;
+use super::skolem::Guessing::{Known, Needed};
+use super::skolem::Skolem;
 use super::*;
-use crate::engine::circuit::Signal;
 use crate::graph::Direction;
 use crate::schema::{Cardinality, Schema, Shape, TripleExpr, TripleExprId};
 use crate::support::rng::Rng;
@@ -71,10 +72,14 @@ fn circuits_are_exact_and_lemmas_are_sound() {
         let expected: Vec<bool> =
             (0..8).map(|bits| matcher.matches(&bag.resolve(truth(&circuit, bits)), &cancel).unwrap()).collect();
         let exact = matcher.expand(&mut circuit, &bag, usize::MAX, &cancel).unwrap().unwrap();
-        for (bits, choosing) in (0..8).flat_map(|bits| [(bits, Choosing::AsKnown), (bits, Choosing::AsNeeded)]) {
+        let mut skolem = Skolem::new(&mut circuit, &matcher.pattern, &bag, &cancel).unwrap();
+        for (bits, guessing) in (0..8).flat_map(|bits| [None, Some(Known), Some(Needed)].map(|it| (bits, it))) {
             let holds = truth(&circuit, bits);
             assert_eq!(holds(exact), expected[bits], "{matcher:?} {bag:?}");
-            let learnt = matcher.learn(&mut circuit, &bag, holds, choosing, &cancel).unwrap();
+            let learnt = match guessing {
+                Some(guessing) => skolem.learn(&mut circuit, holds, guessing).unwrap(),
+                None => matcher.learn_by_counting(&mut circuit, &bag, holds, &cancel).unwrap(),
+            };
             assert_eq!(learnt.map(|sure| truth(&circuit, bits)(sure)), expected[bits].then_some(true));
             let is_sound = |sure| (0..8).all(|other| expected[other] || !truth(&circuit, other)(sure));
             assert!(learnt.is_none_or(is_sound), "{matcher:?} {bag:?}");
