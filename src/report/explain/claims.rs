@@ -1,4 +1,5 @@
-//! The facts of one correct assignment that some pairs rest on, as a graph.
+//! The facts of one correct assignment that some pairs rest on, as a justification graph
+//! (Pontelli, Son and El-Khatib, "Justifications for logic programs under answer set semantics").
 //!
 //! A claim gives the value of a shape at a node. Its reasons are the claims about its operands that speak for
 //! that value, and enough of them force it whatever the others are. A negation is read through.

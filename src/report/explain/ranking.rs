@@ -1,4 +1,5 @@
 //! Puts claims in an order in which each follows from earlier ones, breadth first from the triples.
+//! This is forward chaining with counters, as for Horn clauses (Dowling and Gallier, 1984).
 //!
 //! So where one reason is enough a claim gets its nearest, and where all are needed it ends with its farthest.
 //! When nothing more follows, the rest lies on or behind a cycle. The pairs of the lowest stratum are then
