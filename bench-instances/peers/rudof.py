@@ -6,6 +6,7 @@
 The exit status is 0 for "conforms" and 1 for "violates". An error ends in a traceback, which both commands
 read as no verdict.
 """
+
 import sys
 from pathlib import Path
 
