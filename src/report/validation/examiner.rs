@@ -231,7 +231,7 @@ impl<'a> Examiner<'a> {
                     if !witness.holds(outlines[member].shape, value)? {
                         causes.push(cause(member, value));
                     } else if *exclusive {
-                        asides.push(self.conformance(witness, member, value)?);
+                        asides.push(self.conformance(witness, member, value, members.len() > 1)?);
                     }
                 }
                 causes.retain(|_| asides.is_empty());
@@ -253,19 +253,30 @@ impl<'a> Examiner<'a> {
         Ok(Leads::to(causes, asides))
     }
 
-    /// Says that a node has a shape. An unnamed one is told by its first constraint, with the values that meet it.
-    fn conformance(&self, witness: &mut Witness<'_>, member: OutlineId, focus: NodeId) -> Result<String> {
+    /// Says that a node has a shape: by its name if that tells it from others, else by its first constraint
+    /// and the values that meet it.
+    fn conformance(
+        &self,
+        witness: &mut Witness<'_>,
+        member: OutlineId,
+        focus: NodeId,
+        by_name: bool,
+    ) -> Result<String> {
         let schema = self.instance.schema;
         let mut outline = &schema.outlines[member];
-        if let Term::NamedNode(iri) = &outline.source {
+        if let (Term::NamedNode(iri), true) = (&outline.source, by_name) {
             return Ok(format!("it conforms to {}", schema.prefixes.short(iri.as_str())));
         }
-        if let (None, [Constraint { blame: Blame::Nested(inner), .. }]) = (outline.path, &outline.constraints[..]) {
+        let has_more = outline.constraints.len() > 1;
+        if let (None, [Constraint { blame: Blame::Nested(inner), .. }, ..]) = (outline.path, &outline.constraints[..]) {
             outline = &schema.outlines[*inner];
         }
         let Some(constraint) = outline.constraints.first() else { return Ok("it conforms to an empty shape".into()) };
-        let demand =
-            format!("\"{}\"{}", constraint.demand, if outline.constraints.len() > 1 { " and more" } else { "" });
+        let demand = format!(
+            "\"{}\"{}",
+            constraint.demand,
+            if has_more || outline.constraints.len() > 1 { " and more" } else { "" }
+        );
         let Some(path) = outline.path else { return Ok(format!("it meets {demand}")) };
         let values = self.listed(&self.values(witness, Site { outline, constraint, focus })?);
         Ok(format!("path {} meets {demand}: found {values}", schema.path_text(path, &schema.prefixes)))
