@@ -179,6 +179,8 @@ fn the_encodings_folder_has_what_the_tool_writes() {
         ("threshold", "generate threshold"),
         ("reach", "generate chain"),
         ("hub", "generate hub"),
+        ("hamilton", "generate hamilton"),
+        ("game", "generate game"),
     ];
     for (stem, command) in commands {
         ALL.iter().for_each(|language| drop(folder.run(&format!("{command} --to {language} -o .")).exits(0)));

@@ -104,10 +104,8 @@ struct Soft {
 impl Search<'_, '_> {
     /// Takes on the goals that come cheaply.
     fn approach(&mut self, goals: &[Signal], best: &mut Best) -> Result<()> {
-        let (mut distinct, mut progress) = (goals.to_vec(), Progress::default());
-        distinct.sort_unstable();
-        distinct.dedup();
-        let ended = self.take_on(&distinct, &mut progress);
+        let mut progress = Progress::default();
+        let ended = self.take_on(goals, &mut progress).map(drop);
         best.lower_bound = usize::from(!progress.refuted.is_empty());
         progress.best.into_iter().for_each(|found| best.offer(found, goals));
         ended

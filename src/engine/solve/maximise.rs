@@ -1,9 +1,9 @@
 //! An assignment in which the failing goals are a minimal correction set (MCS): no other fails only some of them
 //! (Marques-Silva, Heras, Janota, Previti and Belov, *On computing minimal correction subsets*, 2013).
 //!
-//! Goals are taken on in chunks and never given up again. A chunk that cannot hold loses a member of
-//! its core, so the number of questions follows the number of failures, not of goals. Goals that are
-//! hard to decide wait until the end, when one refutation disposes of them all.
+//! A goal that has been taken on is never given up again. Each goal that fails in the end needs a refutation,
+//! so local search first takes on as many as it can. The rest come in chunks: a chunk that cannot hold loses
+//! a member of its core. Goals that are hard to decide wait until the end, for the whole portfolio.
 
 use super::search::{Attempt, Found, Search};
 use crate::engine::circuit::Signal;
@@ -11,9 +11,13 @@ use crate::engine::fixpoint::Choices;
 use crate::support::error::Result;
 use std::collections::VecDeque;
 
-const CHUNK: usize = 1024;
+/// A chunk that holds costs a whole model, so there are at most so many to begin with, unless they would be smaller than this.
+const MAX_CHUNKS: usize = 16;
+const MIN_CHUNK: usize = 1024;
 /// The conflicts that one chunk may take.
-const CHUNK_PATIENCE: u32 = 500;
+const CHUNK_PATIENCE: u32 = 200;
+/// So few goals go to the portfolio one by one. Asking for any one of them would hide the structure that it looks for.
+const FEW_GOALS: usize = 6;
 
 #[derive(Default)]
 pub(super) struct Progress {
@@ -29,36 +33,61 @@ impl Search<'_, '_> {
         if let Some(found) = self.decide(goals, None)? {
             return Ok(Some((found.choices, Vec::new())));
         }
-        let mut distinct = goals.to_vec();
-        distinct.sort_unstable();
-        distinct.dedup();
-        let Progress { mut best, mut refuted, mut postponed } = match distinct.len() {
-            0 => return Ok(None),
-            1 => Progress { postponed: distinct, ..Progress::default() },
-            _ => {
-                let mut progress = Progress::default();
-                self.take_on(&distinct, &mut progress)?;
-                progress
-            }
-        };
-        // Not all goals can hold, so if only one is left it needs no further proof.
-        while postponed.len() > usize::from(refuted.is_empty()) {
-            let Some(found) = self.find(&[], &postponed, true)? else { break };
+        let mut progress = Progress::default();
+        if goals.is_empty() || !self.take_on(goals, &mut progress)? {
+            return Ok(None);
+        }
+        let Progress { mut best, mut refuted, mut postponed } = progress;
+        while postponed.len() > FEW_GOALS {
+            let Some(found) = self.find(&[], &postponed, true)? else {
+                refuted.append(&mut postponed);
+                break;
+            };
             self.keep_holding(&found, &mut postponed);
             best = Some(found);
+        }
+        while let Some(goal) = postponed.pop() {
+            // Not all goals can hold, so if only one is left it needs no further proof.
+            let is_last_hope = refuted.is_empty() && postponed.is_empty();
+            match if is_last_hope { None } else { self.decide_with(goal)? } {
+                Some(found) => {
+                    self.require(&[goal]);
+                    best = Some(found);
+                }
+                None => refuted.push(goal),
+            }
         }
         if best.is_none() {
             best = self.decide(&[], None)?;
         }
-        refuted.extend(postponed);
         refuted.sort_unstable();
         let failing = (0..goals.len()).filter(|&at| refuted.binary_search(&goals[at]).is_ok());
         Ok(best.map(|found| (found.choices, failing.collect())))
     }
 
-    pub(super) fn take_on(&mut self, goals: &[Signal], progress: &mut Progress) -> Result<()> {
+    /// Requires the goals that come cheaply. Says no if it finds that there is no assignment at all.
+    pub(super) fn take_on(&mut self, goals: &[Signal], progress: &mut Progress) -> Result<bool> {
+        let mut open = goals.to_vec();
+        open.sort_unstable();
+        open.dedup();
+        if open.len() > FEW_GOALS && self.can_walk() {
+            let Some(found) = self.walk(&open)? else { return Ok(false) };
+            self.keep_holding(&found, &mut open);
+            progress.best = Some(found);
+        }
+        if open.len() <= FEW_GOALS {
+            progress.postponed = open;
+        } else {
+            self.take_on_chunks(&open, progress)?;
+        }
+        Ok(true)
+    }
+
+    fn take_on_chunks(&mut self, goals: &[Signal], progress: &mut Progress) -> Result<()> {
         self.watch(goals)?;
-        let mut chunks: VecDeque<Vec<Signal>> = goals.chunks(CHUNK).map(<[_]>::to_vec).collect();
+        let size = MIN_CHUNK.max(goals.len() / MAX_CHUNKS);
+        let mut chunks: VecDeque<Vec<Signal>> = goals.chunks(size).map(<[_]>::to_vec).collect();
+        // What local search found is reliable for all goals, as is all that the incremental solver finds from now on.
         while let Some(mut chunk) = chunks.pop_back() {
             progress.best.iter().for_each(|best| self.keep_holding(best, &mut chunk));
             if chunk.is_empty() {

@@ -12,6 +12,9 @@ use std::time::Instant;
 /// After this many conflicts the incremental solver hands a question over to [`Search::decide`].
 const PATIENCE: u32 = 3000;
 
+/// A circuit with fewer gates and wires is done sooner by clause learning alone.
+const MIN_WALK_SIZE: usize = 1000;
+
 /// A correct assignment of a part.
 pub(crate) struct Found {
     pub(crate) choices: Choices,
@@ -129,6 +132,26 @@ impl<'s, 'a> Search<'s, 'a> {
             (0..columns[0].len()).filter_map(row).collect()
         });
         classes.collect()
+    }
+
+    /// The same question for one signal and all that are required.
+    pub(super) fn decide_with(&mut self, signal: Signal) -> Result<Option<Found>> {
+        self.decide(&[&self.required[..], &[signal]].concat(), None)
+    }
+
+    /// Whether [`Self::walk`] is allowed, and worth its start.
+    pub(super) fn can_walk(&self) -> bool {
+        let is_allowed = self.settings.backend == sat::Backend::Auto && self.settings.uses(Technique::LocalSearch);
+        is_allowed && !self.formula.needs_refinement() && self.formula.circuit.size() >= MIN_WALK_SIZE
+    }
+
+    /// An assignment in which local search has made many of the goals hold, if there is any. It is reliable for all of them.
+    pub(super) fn walk(&mut self, goals: &[Signal]) -> Result<Option<Found>> {
+        let (mut clauses, start) = (self.write(&self.required.clone(), goals), Instant::now());
+        let soft = self.support(&mut clauses, goals);
+        let Some(model) = sat::favour(&clauses.cnf, &soft, &self.settings.strategy())? else { return Ok(None) };
+        self.stats.phase("search", start);
+        Ok(Some(self.found(&clauses, &model)))
     }
 
     /// From now on the incremental solver and [`Self::find`] only find assignments in which these signals hold.

@@ -281,10 +281,13 @@ fn check_encodings(case: &Case, instance: &Instance, plain: &Evaluator, all: &[A
 fn many_competing_targets_fail_minimally() {
     let catalogue =
         "shape A = A shape B = B shape Ok = (A or B) and not (A and exists :p . A) and not (B and exists :p . B)\n";
-    for seed in cases(6) {
+    // The larger ones begin with local search.
+    for (seed, nodes) in cases(6).map(|seed| (seed, 30)).chain([(0, 120), (6, 150), (12, 200)]) {
         let mut rng = crate::support::rng::Rng::new(seed);
         let graph = testing::graph(
-            &(0..45).map(|_| format!(":n{} :p :n{} .\n", rng.below(30), rng.below(30))).collect::<String>(),
+            &(0..nodes * 3 / 2)
+                .map(|_| format!(":n{} :p :n{} .\n", rng.below(nodes), rng.below(nodes)))
+                .collect::<String>(),
         );
         let failing = |targets: &[String]| {
             let schema = testing::schema(

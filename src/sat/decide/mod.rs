@@ -23,9 +23,11 @@ mod tabu;
 mod task;
 #[cfg(test)]
 mod tests;
+mod weighting;
 
 pub(crate) use strategy::Strategy;
 pub(crate) use symmetry::Matrix;
+pub(crate) use weighting::favour;
 
 use super::Problem;
 use super::cnf::require_small;
