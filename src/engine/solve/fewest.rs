@@ -112,6 +112,13 @@ impl Search<'_, '_> {
     }
 
     fn optimise(&mut self, goals: &[Signal], best: &mut Best, seed: u64) -> Result<()> {
+        // The verdict comes first, from the portfolio, which may find it far sooner than the first core would come.
+        if best.lower_bound == 0 {
+            match self.decide(goals, None)? {
+                Some(found) => best.offer(found, goals),
+                None => best.lower_bound = 1,
+            }
+        }
         let mut softs: BTreeMap<Signal, Soft> = BTreeMap::new();
         goals.iter().for_each(|&goal| softs.entry(goal).or_default().weight += 1);
         // Sums wait until the other soft signals hold together. That keeps cores small, and gives models early.
