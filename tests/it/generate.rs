@@ -20,6 +20,8 @@ const PINNED: &[(&str, &str)] = &[
     ("chain --to shex", "d9284db56476d948"),
     ("cycle", "7038df5b620ce0a5"),
     ("hub", "169f848964aa663c"),
+    ("hamilton", "88a1c40666bc8e37"),
+    ("game --size 30 --jumps 20 --to shacl", "545b110104b06612"),
     ("people --size 45", "8d93e15f78f694fe"),
     ("people --size 45 --links flat --to shex", "e5a88daf81ade626"),
     ("people --size 45 --links chain --faulty 3", "04449fb7f824a913"),

@@ -24,6 +24,7 @@ mod reduce;
 mod reports;
 mod saved_files;
 mod scale_out;
+mod semantics;
 mod shacl;
 mod shacl_suite;
 mod shape_maps;
