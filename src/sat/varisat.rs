@@ -1,4 +1,4 @@
-//! varisat, in pure Rust.
+//! varisat: an incremental CDCL solver in pure Rust (Marques-Silva and Sakallah, *GRASP*, 1999, for the method).
 //!
 //! It has no way to be interrupted, but it does stop when its proof cannot be written. So it writes
 //! a proof into a sink that fails once the work is cancelled.

@@ -17,11 +17,25 @@ pub(crate) use signal::{GateId, Signal};
 use crate::graph::widen;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use std::hash::BuildHasher;
 
-/// The constant, which reads nothing.
-const NO_READER: GateId = GateId(0);
+/// The gates that have the same newest input form a chain of at most so many. They were mostly
+/// built close together, so walking it costs fewer cache misses than a look-up in a table.
+const MAX_CHAIN: usize = 12;
+/// The constant, which is in no chain.
+const END: GateId = GateId(0);
+
+#[derive(Clone, Copy, Debug)]
+struct Links {
+    /// Of the chain of gates whose newest input is this gate.
+    first: GateId,
+    /// In the chain that this gate is in.
+    next: GateId,
+}
+
+impl Links {
+    const NONE: Self = Self { first: END, next: END };
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Gate {
@@ -45,9 +59,8 @@ pub(crate) struct Circuit {
     inputs: Vec<Signal>,
     /// How many gates and variables read each gate, saturating.
     readers: Vec<u8>,
-    /// By gate: the first gate whose newest input it is. Most gates are found here, near what was just built.
-    first_readers: Vec<GateId>,
-    /// Each other gate with its hash, so that neither growing nor a miss need look at the gates.
+    links: Vec<Links>,
+    /// Each gate whose chain was full, with its hash, so that neither growing nor a miss need look at the gates.
     table: HashTable<(u32, GateId)>,
     hasher: RandomState,
     scratch: Vec<Signal>,
@@ -59,7 +72,7 @@ impl Default for Circuit {
             gates: vec![Gate::True],
             inputs: Vec::new(),
             readers: vec![0],
-            first_readers: vec![NO_READER],
+            links: vec![Links::NONE],
             table: HashTable::new(),
             hasher: RandomState::default(),
             scratch: Vec::new(),
@@ -119,7 +132,7 @@ impl Circuit {
     fn push(&mut self, gate: Gate) -> GateId {
         self.gates.push(gate);
         self.readers.push(0);
-        self.first_readers.push(NO_READER);
+        self.links.push(Links::NONE);
         GateId::new(self.gates.len() - 1)
     }
 
@@ -178,39 +191,49 @@ impl Circuit {
     /// Makes room for so many more gates.
     pub(crate) fn reserve(&mut self, gates: usize) {
         self.gates.reserve(gates);
-        self.first_readers.reserve(gates);
+        self.links.reserve(gates);
     }
 
     /// The gate with exactly this threshold and these sorted inputs.
     pub(crate) fn find(&self, need: u32, inputs: &[Signal]) -> Option<GateId> {
-        let first = self.first_readers[inputs.last()?.gate().index()];
+        self.locate(need, inputs).ok()
+    }
+
+    /// The gate, or else where it belongs: in the table under a hash, or with `None` in its chain.
+    #[inline]
+    fn locate(&self, need: u32, inputs: &[Signal]) -> Result<GateId, Option<u32>> {
         let is_same = |gate: GateId| key(&self.gates, &self.inputs, gate) == (need, inputs);
-        if first == NO_READER || is_same(first) {
-            return Some(first).filter(|&first| first != NO_READER);
+        let mut gate = self.links[inputs.last().ok_or(None)?.gate().index()].first;
+        for _ in 0..MAX_CHAIN {
+            if gate == END {
+                return Err(None);
+            }
+            if is_same(gate) {
+                return Ok(gate);
+            }
+            gate = self.links[gate.index()].next;
         }
         let hash = self.hasher.hash_one((need, inputs)) as u32;
-        self.table.find(widen(hash), |&(known, gate)| known == hash && is_same(gate)).map(|&(_, gate)| gate)
+        let found = self.table.find(widen(hash), |&(known, gate)| known == hash && is_same(gate));
+        found.map(|&(_, gate)| gate).ok_or(Some(hash))
     }
 
     fn intern(&mut self, need: u32, list: &[Signal]) -> GateId {
-        let (new, first) =
-            (GateId::new(self.gates.len()), &mut self.first_readers[list[list.len() - 1].gate().index()]);
-        let is_same = |gate: GateId| key(&self.gates, &self.inputs, gate) == (need, list);
-        if *first == NO_READER {
-            *first = new;
-        } else if is_same(*first) {
-            return *first;
-        } else {
-            let hash = self.hasher.hash_one((need, list)) as u32;
-            match self.table.entry(widen(hash), |&(known, gate)| known == hash && is_same(gate), |it| widen(it.0)) {
-                Entry::Occupied(known) => return known.get().1,
-                Entry::Vacant(place) => place.insert((hash, new)),
-            };
-        }
+        let hash = match self.locate(need, list) {
+            Ok(known) => return known,
+            Err(hash) => hash,
+        };
         let start = self.inputs.len() as u32;
         self.inputs.extend_from_slice(list);
         list.iter().for_each(|&input| self.note_reader(input));
-        self.push(Gate::AtLeast { need, start, length: list.len() as u32 })
+        let gate = self.push(Gate::AtLeast { need, start, length: list.len() as u32 });
+        if let Some(hash) = hash {
+            self.table.insert_unique(widen(hash), (hash, gate), |&(hash, _)| widen(hash));
+        } else {
+            let newest = list[list.len() - 1].gate();
+            self.links[gate.index()].next = std::mem::replace(&mut self.links[newest.index()].first, gate);
+        }
+        gate
     }
 }
 

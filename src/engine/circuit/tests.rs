@@ -98,3 +98,16 @@ fn contradictory_bounds_on_a_hub_need_no_search() {
     let answer = Solver::new(&Backend::Auto, 0, &Cancel::new()).unwrap().solve(&clauses.cnf, &request).unwrap();
     assert_eq!(answer, crate::sat::Answer::Core(Vec::new()));
 }
+
+#[test]
+fn equal_gates_are_one_gate_however_many_share_an_input() {
+    let mut circuit = Circuit::default();
+    let others: Vec<Signal> = (0..4 * MAX_CHAIN).map(|_| circuit.variable()).collect();
+    let hub = circuit.variable();
+    let gates: Vec<Signal> = others.iter().map(|&other| circuit.and([other, hub])).collect();
+    for (&other, &gate) in others.iter().zip(&gates) {
+        assert_eq!(circuit.and([hub, other]), gate);
+        assert_eq!((circuit.find(2, &[other, hub]), circuit.find(2, &[!other, hub])), (Some(gate.gate()), None));
+    }
+    assert_eq!(circuit.gate_count(), 2 + 2 * others.len());
+}

@@ -19,9 +19,11 @@ const PLAIN_CONFLICTS: u32 = 10_000;
 /// An exhaustive search is hopeful while it promises to end within this much work, or this many times its work so far.
 const HOPEFUL_WORK: f64 = 2e9;
 const HOPEFUL_FACTOR: f64 = 100.0;
+/// With more than this left, it is not worth keeping Kissat waiting for.
+const HOPELESS_WORK: f64 = 1e12;
 /// The end of the tree is near once it promises to end within this many times its work so far, and that is enough to judge by.
 const NEAR_FACTOR: f64 = 30.0;
-const MIN_EVIDENCE: f64 = 3e6;
+const MIN_EVIDENCE: f64 = 1.5e6;
 /// How often a solver is thrown away for a tree that seems near its end.
 const MAX_SACRIFICES: usize = 2;
 
@@ -86,7 +88,8 @@ pub(super) fn explore(searches: &mut Searches<'_>, Roster { local_search, exhaus
             exhaust(searches, systematic)?;
         }
         let others_are_spent = searches.progress().iter().all(Option::is_none) && (large || !local_search);
-        let only_learning_can_win = alone && !hopeful && (structured || !Solver::KEEPS_BUDGETS);
+        let hopeless = searches.progress().iter().flatten().all(|it| it.remaining() > HOPELESS_WORK);
+        let only_learning_can_win = alone && if Solver::KEEPS_BUDGETS { structured && hopeless } else { !hopeful };
         if !starting && (only_learning_can_win || others_are_spent && (large || !Solver::KEEPS_BUDGETS)) {
             break;
         }

@@ -10,6 +10,8 @@ use crate::support::rng::Rng;
 /// tight instances, and long gets sparse ones off their plateaus, so the search goes through all.
 const TENURES: [usize; 4] = [10, 10, 10, 100];
 const STEPS_PER_TENURE: u64 = 200_000;
+/// Looking at a choice in conflict costs this much, and one more for each option.
+const WORK_PER_CHOICE: usize = 12;
 
 pub(super) struct Tabu<'c> {
     conflicts: &'c Conflicts,
@@ -84,7 +86,7 @@ impl<'c> Tabu<'c> {
                 listed[choice as usize] = clashes[taken[choice as usize] as usize] > 0;
                 listed[choice as usize]
             });
-            done += 8 + (self.troubled.len() * self.clashes.len() / self.taken.len()) as u64;
+            done += 8 + (self.troubled.len() * (WORK_PER_CHOICE + self.clashes.len() / self.taken.len())) as u64;
             let Some(option) = self.best_change() else { continue };
             self.give_up(self.taken[self.conflicts.owners[option] as usize] as usize);
             self.take(option);

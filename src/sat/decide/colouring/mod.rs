@@ -23,8 +23,9 @@ use crate::support::control::Cancel;
 use crate::support::error::Result;
 use std::cmp::Reverse;
 
-/// The work of tabu search that comes before the full search for a clique.
-const FIRST_TABU_WORK: u64 = 2_000_000;
+/// The work of tabu search that comes before the full search for a clique, for each rival of an option and at most.
+const FIRST_TABU_WORK_PER_RIVAL: u64 = 12;
+const MAX_FIRST_TABU_WORK: u64 = 8_000_000;
 /// The vertices of all listed cliques together.
 const MAX_LISTED: usize = 100_000;
 
@@ -54,7 +55,8 @@ fn colour(graph: &[Vec<u32>], colours: usize, strategy: &Strategy<'_>) -> Result
     }
     let decode = |model: Vec<bool>| encode::decode(&model, graph.len(), colours);
     let conflicts = encode::conflicts(graph, colours);
-    let mend = || Tabu::new(&conflicts, !strategy.seed).advance(FIRST_TABU_WORK);
+    let work = MAX_FIRST_TABU_WORK.min(FIRST_TABU_WORK_PER_RIVAL * conflicts.rivals.size() as u64);
+    let mend = || Tabu::new(&conflicts, !strategy.seed).advance(work);
     if let Some(model) = guesses.then(mend).flatten() {
         return Ok(Some(decode(model)));
     }
