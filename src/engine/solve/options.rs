@@ -100,11 +100,11 @@ impl Technique {
         (Self::Shortcut, "shortcut", "settle recursion of one polarity by a fixpoint"),
         (Self::Merging, "merging", "merge equivalent pairs and push targets through the circuit"),
         (Self::OneDirection, "one-direction", "keep only the needed direction of a definition"),
-        (Self::Symmetry, "symmetry", "break the symmetry of interchangeable names"),
+        (Self::Symmetry, "symmetry", "break the symmetry of interchangeable names, and bound colourings"),
         (Self::Stripping, "stripping", "strip the parts that can always be completed"),
         (Self::Components, "components", "solve independent components apart"),
         (Self::LocalSearch, "local-search", "look for a model by local search"),
-        (Self::LookAhead, "look-ahead", "refute small instances by a search that looks ahead"),
+        (Self::LookAhead, "look-ahead", "refute small instances by look-ahead or DPLL, without learning"),
         (Self::Portfolio, "portfolio", "run differently configured searches side by side"),
     ];
 }
