@@ -27,11 +27,13 @@ const TURN: u64 = if cfg!(test) { 200 } else { 300_000 };
 const CACHE_BYTES: usize = 1 << 30;
 /// The counter gives up if the components on its stack outgrow this.
 const MAX_STACK_BYTES: usize = 1 << 30;
-/// Listing goes first, for one turn and one more for each so many literals, since preprocessing cannot pause.
+/// Listing goes first, for a few turns and one more for each so many literals, since preprocessing cannot pause.
+const TURNS_AHEAD: usize = 4;
 const LITERALS_PER_TURN_AHEAD: usize = 20_000;
 /// With fewer literals than this, the counter has a turn before a thread is started for it.
 const SMALL: usize = 1000;
-/// See [`race`].
+/// The turns of the displaced enumeration before the counter is set up, and for each of its turns after. See [`race`].
+const FIRST_DISPLACED_TURNS: usize = 150;
 const DISPLACED_TURNS: usize = 8;
 
 /// How to count. Nothing here but the limit changes the result.
@@ -50,7 +52,7 @@ pub(crate) struct Counting<'a> {
 pub(crate) fn count(source: &mut dyn Source, shown: Option<FixedBitSet>, how: &Counting<'_>) -> Result<BigUint> {
     let (size, is_cached) = (source.cnf().literal_count(), how.use_components && !source.is_refined());
     let mut listing = Listing { lister: Lister::new(source, shown.clone(), how.use_dpll), source, count: 0, how };
-    let turns_ahead = if is_cached { 1 + size / LITERALS_PER_TURN_AHEAD } else { usize::MAX };
+    let turns_ahead = if is_cached { TURNS_AHEAD + size / LITERALS_PER_TURN_AHEAD } else { usize::MAX };
     for _ in 0..turns_ahead {
         if let Some(count) = listing.turn()? {
             return Ok(count);
@@ -80,9 +82,9 @@ fn race(mut listing: Listing<'_>, mut caching: Caching) -> Result<BigUint> {
         let rival = scope.spawn(|| {
             let (mut enumerator, mut listed) = (None, 0_u64);
             while !matches!(caching, Caching::GivenUp) {
-                for _ in
-                    (0..DISPLACED_TURNS).take_while(|_| favours_dpll.load(Ordering::Relaxed) && !stop.is_cancelled())
-                {
+                let turns =
+                    if matches!(caching, Caching::Waiting(_)) { FIRST_DISPLACED_TURNS } else { DISPLACED_TURNS };
+                for _ in (0..turns).take_while(|_| favours_dpll.load(Ordering::Relaxed) && !stop.is_cancelled()) {
                     let enumerator = enumerator.get_or_insert_with(|| Enumerator::new(&cnf, None));
                     let until = enumerator.work() + TURN;
                     loop {
