@@ -22,6 +22,8 @@ mod published_shex;
 mod recursion_suite;
 mod reduce;
 mod reports;
+mod rules;
+mod rules_suite;
 mod saved_files;
 mod scale_out;
 mod semantics;

@@ -101,7 +101,9 @@ fn node_expressions_give_their_nodes() {
         ("[ :factorial ( 5 ) ]", "120"),
     ];
     for (expression, nodes) in cases {
-        let rule = format!(":S sh:targetNode :a ; sh:rule [ sh:subject sh:this ; sh:predicate :is ; sh:object {expression} ] .");
+        let rule = format!(
+            ":S sh:targetNode :a ; sh:rule [ sh:subject sh:this ; sh:predicate :is ; sh:object {expression} ] ."
+        );
         let found = derived("", &format!("{rule} {functions}"), ":a :p 1, 2 ; :q 2, 3 ; :next :b . :b :p 5 .");
         assert_eq!(found.replace("a is ", "").replace(';', ""), nodes, "{expression}");
     }
@@ -109,7 +111,8 @@ fn node_expressions_give_their_nodes() {
 
 #[test]
 fn constraints_call_functions() {
-    let is_even = ":isEven a sh:SPARQLFunction ; sh:parameter [ sh:path :n ] ; sh:ask 'ASK { FILTER (FLOOR($n / 2) * 2 = $n) }' .
+    let is_even =
+        ":isEven a sh:SPARQLFunction ; sh:parameter [ sh:path :n ] ; sh:ask 'ASK { FILTER (FLOOR($n / 2) * 2 = $n) }' .
         :unused a sh:SPARQLFunction ; sh:select 'nonsense' .";
     let constraints = [
         "sh:property [ sh:path :size ; sh:expression [ :isEven ( sh:this ) ] ]",
@@ -119,10 +122,13 @@ fn constraints_call_functions() {
     for constraint in constraints {
         let shapes = format!(":S sh:targetSubjectsOf :size ; {constraint} . {is_even}");
         let report = run("validate --strict --format json", &shapes, ":a :size 2 . :b :size 3 .").exits(1).json();
-        let nodes = Vec::from_iter(report["violations"].as_array().unwrap().iter().map(|it| it["node"].as_str().unwrap()));
+        let nodes =
+            Vec::from_iter(report["violations"].as_array().unwrap().iter().map(|it| it["node"].as_str().unwrap()));
         assert_eq!(nodes, ["<http://example.org/b>"], "{constraint}");
     }
-    let calling = |call: &str| format!(":S sh:targetNode :a ; sh:sparql [ sh:select Q'SELECT $this {{ FILTER ({call}) }}' ] . {is_even}");
+    let calling = |call: &str| {
+        format!(":S sh:targetNode :a ; sh:sparql [ sh:select Q'SELECT $this {{ FILTER ({call}) }}' ] . {is_even}")
+    };
     run("validate", &calling(":unused()"), "").exits(2).says("the function :unused");
     run("validate", &calling(":isEven(1, 2)"), "").exits(2).says("is given 2 arguments, but takes 1");
     let endless = calling(":f()") + ":f a sh:SPARQLFunction ; sh:select Q'SELECT (:f() AS ?x) {}' .";
@@ -142,7 +148,10 @@ fn a_recursive_condition_follows_the_semantics_but_never_searches() {
     };
     let data = ":a :p :b . :b :p :a . :c :p :d . :d :p :e .";
     for semantics in ["gfp", "brave"] {
-        assert_eq!(derived(&format!("--semantics {semantics}"), &shapes("sh:node"), data), "a is ok; b is ok; c is ok; d is ok");
+        assert_eq!(
+            derived(&format!("--semantics {semantics}"), &shapes("sh:node"), data),
+            "a is ok; b is ok; c is ok; d is ok"
+        );
     }
     for semantics in ["lfp", "cautious", "well-founded", "stable-brave"] {
         assert_eq!(derived(&format!("--semantics {semantics}"), &shapes("sh:node"), data), "c is ok; d is ok");
@@ -154,14 +163,11 @@ fn a_recursive_condition_follows_the_semantics_but_never_searches() {
 
 #[test]
 fn rules_that_never_end_are_named() {
-    let cases = [
-        ("CONSTRUCT { $this :p ?more } { $this :p ?n BIND (?n + 1 AS ?more) }", "10001 rounds"),
-        ("CONSTRUCT { $this :p [ :p 0 ] } {}", "10001 rounds"),
-        ("CONSTRUCT { $this :p ?long } { $this :p ?text BIND (CONCAT(STR(?text), STR(?text)) AS ?long) }", "1000020 triples"),
-    ];
-    for (query, limit) in cases {
+    for query in
+        ["CONSTRUCT { $this :p ?more } { $this :p ?n BIND (?n + 1 AS ?more) }", "CONSTRUCT { $this :p [ :p 0 ] } {}"]
+    {
         let shapes = format!("{MIRROR} :T sh:targetSubjectsOf :p ; sh:rule :Grow . :Grow sh:construct Q'{query}' .");
-        assert_eq!(run("infer", &shapes, ":a :p 0 .").exits(3).says("the rule :Grow").says(limit).stdout, "");
+        assert_eq!(run("infer", &shapes, ":a :p 0 .").exits(3).says("the rule :Grow").says("10001 rounds").stdout, "");
     }
     let once = ":T sh:targetClass :C ; sh:rule [ sh:construct Q'CONSTRUCT { $this :p [] } { $this ?link ?class . ?class a rdfs:Class }' ] .";
     assert_eq!(run("infer", once, ":a a :C . :C a rdfs:Class .").exits(0).stdout.lines().count(), 1);
@@ -174,7 +180,10 @@ fn rdfs_and_rules_feed_each_other() {
     let shapes = ":S sh:targetClass :Party ; sh:rule [ sh:subject sh:this ; sh:predicate :owes ; sh:object :tax ] .";
     let entailed = "mill supplies flour; mill type Firm; mill type Party";
     assert_eq!(derived("--inference rdfs", shapes, data), entailed);
-    assert_eq!(derived("--inference rdfs --rules", shapes, data), format!("mill owes tax; {entailed}; tax type Office"));
+    assert_eq!(
+        derived("--inference rdfs --rules", shapes, data),
+        format!("mill owes tax; {entailed}; tax type Office")
+    );
     assert_eq!(derived("--rules", shapes, data), "");
 }
 

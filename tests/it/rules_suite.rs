@@ -26,7 +26,8 @@ type Answers = [Vec<String>; 2];
 
 fn inference(path: &str, document: &Document, expected: &[Term]) -> Answers {
     let line = |triple: &Term| {
-        let parts = [rdf::SUBJECT, rdf::PREDICATE, rdf::OBJECT].map(|part| document.object(triple, &NamedNode::from(part)));
+        let parts =
+            [rdf::SUBJECT, rdf::PREDICATE, rdf::OBJECT].map(|part| document.object(triple, &NamedNode::from(part)));
         format!("{} {} {} .", parts[0], parts[1], parts[2])
     };
     let derived = shapesat(["infer", "--rules", "-s", path]).exits(0).stdout;
@@ -54,7 +55,8 @@ fn the_dash_tests_of_the_advanced_features_pass() {
     let Some(folder) = suite("SHAPESAT_SHACL_AF_SUITE") else { return };
     let mut counts = [0; 3];
     for file in test_files(&folder) {
-        let (path, document) = (file.to_str().unwrap(), Document::parse(&std::fs::read_to_string(&file).unwrap(), BASE).unwrap());
+        let (path, document) =
+            (file.to_str().unwrap(), Document::parse(&std::fs::read_to_string(&file).unwrap(), BASE).unwrap());
         for (kind, class) in ["InferencingTestCase", "FunctionTestCase", "GraphValidationTestCase"].iter().enumerate() {
             for test in document.instances(&iri(DASH, class)) {
                 let expected = document.objects(&test, &iri(DASH, "expectedResult"));

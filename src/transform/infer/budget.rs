@@ -70,3 +70,19 @@ impl Budget {
             .help("give it an sh:condition or a FILTER that stops it"))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_later_rounds_with_new_terms_count() {
+        let mut budgets = Budgets(vec![Budget { max_rounds: 9, max_triples: 10, ..Budget::default() }]);
+        let mut round = |triples: usize, new_bytes: usize| {
+            let budget = budgets.of(0);
+            ((0..triples).all(|_| budget.allows(new_bytes)), budget.check().is_ok())
+        };
+        assert_eq!([round(50, 1), round(50, 0), round(6, 1), round(1, 3 * BYTES_PER_TRIPLE)], [(true, true); 4]);
+        assert_eq!(round(1, 1), (false, false));
+    }
+}
