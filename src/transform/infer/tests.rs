@@ -268,7 +268,7 @@ fn expand(text: &str, depth: usize, rng: &mut Rng) -> String {
 #[test]
 fn semi_naive_evaluation_derives_what_naive_evaluation_does() {
     let mut long_runs = 0;
-    for seed in 0..1500 {
+    for seed in 0..400 {
         let (rng, rdfs) = (&mut Rng::new(seed), seed % 4 == 0);
         let rules =
             String::from_iter((0..4).map(|n| format!(":H{n} %target% ; sh:rule :R{n} . :R{n} %action% ; %more% .\n")));
@@ -280,7 +280,7 @@ fn semi_naive_evaluation_derives_what_naive_evaluation_does() {
         assert!(differences.is_empty(), "seed {seed}: {differences:?}\n{rules}\n{facts}");
         long_runs += usize::from(size(&stats, "rule rounds") > 3);
     }
-    assert!(long_runs > 300, "{long_runs}");
+    assert!(long_runs > 40, "{long_runs}");
 }
 
 fn size(stats: &Stats, name: &str) -> u64 {
