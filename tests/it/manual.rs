@@ -6,8 +6,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const TESTED_PAGES: [&str; 5] =
-    ["README.md", "docs/tutorial.md", "docs/cli.md", "docs/counting.md", "docs/reductions.md"];
+const TESTED_PAGES: [&str; 6] =
+    ["README.md", "docs/tutorial.md", "docs/cli.md", "docs/rules.md", "docs/counting.md", "docs/reductions.md"];
 
 /// Each command of a page's `console` blocks, with the output that the page shows.
 fn transcript(page: &str) -> Vec<(&str, String)> {
