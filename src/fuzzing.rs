@@ -3,13 +3,15 @@
 use crate::check::certificate::{self, Judgement};
 use crate::check::{Evaluator, lrat};
 use crate::engine::solve::{self, Semantics, Settings, Stats};
-use crate::graph::{Graph, TermView};
+use crate::graph::{Domain, Graph, TermView};
 use crate::schema::value::Pattern;
-use crate::schema::{Instance, Schema};
+use crate::schema::{Instance, Prefixes, Schema};
+use crate::sparql;
 use crate::support::control::Cancel;
 use crate::support::source::Source;
 use crate::syntax::load::{self, Loaded, Request};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock, mpsc};
+use std::time::Duration;
 
 use crate::Result;
 use crate::report::validation as report;
@@ -83,6 +85,19 @@ pub fn pattern(bytes: &[u8]) -> bool {
     let text = String::from_utf8_lossy(bytes);
     let (flags, source) = text.split_once('\n').unwrap_or(("", &text));
     Pattern::new(source, flags).and_then(|pattern| pattern.is_match(source)).is_ok()
+}
+
+/// SPARQL queries. A SELECT query is also run, for at most a second.
+pub fn sparql(bytes: &[u8]) -> bool {
+    static GRAPH: LazyLock<Arc<Graph>> =
+        LazyLock::new(|| read(("schema.ssl", b""), None, ("data.ttl", DATA.as_bytes())).unwrap().graph);
+    let (text, none, cancel) = (String::from_utf8_lossy(bytes), Prefixes::default(), Cancel::new());
+    if let Ok(selector) = sparql::selector(&text, &none, Some(BASE)) {
+        let ((running, ended), watchdog) = (mpsc::channel::<()>(), cancel.clone());
+        std::thread::spawn(move || ended.recv_timeout(Duration::from_secs(1)).inspect_err(|_| watchdog.cancel()));
+        drop((selector.select(&Domain::new(&GRAPH), &cancel), running));
+    }
+    sparql::Query::new(&text, &sparql::Context { base: Some(BASE), ..sparql::Context::new(&none) }).is_ok()
 }
 
 /// What `reduce` reads: DIMACS graphs, CNF, QDIMACS, Boolean networks and argumentation frameworks.
@@ -221,6 +236,7 @@ mod tests {
             ("shacl", shacl),
             ("shape_map", shape_map),
             ("pattern", pattern),
+            ("sparql", sparql),
             ("dimacs", dimacs),
             ("rdf", rdf),
             ("proof", proof),

@@ -76,11 +76,6 @@ impl Query {
         }
     }
 
-    #[allow(dead_code)]
-    pub(crate) fn reads_named_graphs(&self) -> bool {
-        !self.graph_names().all(|name| name.is_some_and(is_shapes_graph))
-    }
-
     pub(crate) fn form(&self) -> Form {
         self.parsed.form
     }

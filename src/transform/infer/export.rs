@@ -36,6 +36,7 @@ impl Derivation {
         let mut extended = builder.build();
         extended.named.names.intern_all(&graph.named.names, graph.named.names.len());
         extended.named.quads.clone_from(&graph.named.quads);
+        extended.named.are_discarded = graph.named.are_discarded;
         Self { graph: Some(extended), derived }
     }
 }
