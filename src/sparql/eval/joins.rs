@@ -130,11 +130,22 @@ impl<'a> Run<'a> {
         if let Some(&answer) = exists.answer.as_ref().and_then(|answer| answer.get()) {
             return answer;
         }
-        let (pins, solution) = (self.pins.len(), self.solution);
+        if let Some((inputs, recall)) = &exists.recall
+            && !recall.is_empty()
+            && let Some(&answer) = recall.get(&self.values_of(inputs))
+        {
+            return answer;
+        }
+        let (pins, solution, start) = (self.pins.len(), self.solution, self.steps);
         self.pins.extend(exists.pins.iter().copied().filter(|var| self.row[var.index()].is_some()));
         let answer = self.block(exists.block, &mut |_| Break(())).is_break();
         self.pins.truncate(pins);
         self.solution = solution;
+        if let Some((inputs, recall)) = &exists.recall
+            && let Some(key) = self.key_to_keep(start, || self.values_of(inputs))
+        {
+            recall.keep(&key, || answer);
+        }
         match &exists.answer {
             Some(shared) if self.unless_failed().is_continue() => *shared.get_or_init(|| answer),
             _ => answer,

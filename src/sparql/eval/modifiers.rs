@@ -10,6 +10,9 @@ use std::cmp::Ordering;
 use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 
+/// The most solutions of a subquery that are kept for other runs with the same inputs.
+const RECALLED_ROWS: usize = 256;
+
 /// Takes the outputs of one solution.
 pub(super) type Emit<'e, 'a> = &'e mut dyn FnMut(&mut Run<'a>, &[TermId]) -> Flow;
 
@@ -82,11 +85,20 @@ impl<'a> Run<'a> {
     fn shared(&mut self, subplan: &'a Subplan) -> Option<&'a Table> {
         let shared = subplan.solutions.as_ref()?;
         shared.get().or_else(|| {
-            let mut table = self.tabulate(subplan);
-            let made = table.cells().iter().filter(|&&cell| cell.is_some() && cell >= self.first_made());
-            table.made = made.map(|&cell| (cell, self.text(cell).into())).collect();
-            self.unless_failed().is_continue().then(|| shared.get_or_init(|| table))
+            let table = self.tabulate(subplan);
+            self.unless_failed().is_continue().then(|| shared.get_or_init(|| self.lasting(table)))
         })
+    }
+
+    /// The table, made fit to outlive this run.
+    fn lasting(&self, mut table: Table) -> Table {
+        table.made = table
+            .cells()
+            .iter()
+            .filter(|&&cell| self.is_made(cell))
+            .map(|&cell| (cell, self.text(cell).into()))
+            .collect();
+        table
     }
 
     pub(super) fn detached(&mut self, subplan: &'a Subplan, next: Then<'_, 'a>) -> Flow {
@@ -108,10 +120,18 @@ impl<'a> Run<'a> {
                 .map(|&var| if self.is_pinned(var) { self.row[var.index()] } else { TermId::NONE }),
         );
         inputs.extend(self.active.map(|(name, _)| name));
+        if let Some(table) = subplan.recall.as_ref().and_then(|recall| recall.get(&inputs)) {
+            return self.table(table, next);
+        }
         let table = match self.recent.get(&subplan.block) {
             Some((earlier, table)) if *earlier == inputs => Rc::clone(table),
             _ => {
-                let table = Rc::new(self.tabulate(subplan));
+                let (start, table) = (self.steps, Rc::new(self.tabulate(subplan)));
+                if let Some(recall) = subplan.recall.as_ref().filter(|_| table.rows <= RECALLED_ROWS)
+                    && let Some(key) = self.key_to_keep(start, || inputs.clone())
+                {
+                    recall.keep(&key, || self.lasting(Table::clone(&table)));
+                }
                 self.recent.insert(subplan.block, (inputs, Rc::clone(&table)));
                 table
             }

@@ -16,6 +16,8 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 
 const STEPS_BETWEEN_CHECKS: u64 = 1024;
+/// The steps that make a result worth keeping. Tests keep nearly all, so that small graphs exercise the keeping.
+const WORTH_KEEPING: u64 = if cfg!(test) { 2 } else { 128 };
 
 pub(super) type Row = SmallVec<[TermId; 4]>;
 /// What to do with each solution, which is in the row.
@@ -36,7 +38,7 @@ pub(in crate::sparql) struct Run<'a> {
     made: Interner,
     /// The latest solutions of each subquery, with all that they depend on.
     pub(super) recent: HashMap<BlockId, (Row, Rc<Table>)>,
-    steps: u64,
+    pub(super) steps: u64,
     next_check: u64,
     last_step: u64,
     /// Tells the current solution from the others.
@@ -121,6 +123,17 @@ impl<'a> Run<'a> {
     fn fail(&mut self, error: Error) {
         self.failure.get_or_insert(error);
         self.next_check = 0;
+    }
+
+    /// The key, if what has been found about its terms since step `start` should be shared with other runs.
+    pub(super) fn key_to_keep(&self, start: u64, key: impl FnOnce() -> Row) -> Option<Row> {
+        let key = (self.steps - start >= WORTH_KEEPING && self.failure.is_none()).then(key)?;
+        (!key.iter().any(|&term| self.is_made(term))).then_some(key)
+    }
+
+    /// Whether the id holds only in this run.
+    pub(super) fn is_made(&self, term: TermId) -> bool {
+        term.is_some() && term >= self.first_made()
     }
 
     /// Keeps an error as the failure of the run.

@@ -6,6 +6,7 @@ mod estimate;
 mod known;
 mod ops;
 mod planner;
+mod recall;
 mod table;
 
 pub(super) use automaton::{Automaton, Move};

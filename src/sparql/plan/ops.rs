@@ -2,6 +2,7 @@
 //! and runs the rest of its list on each. So every join is a nested loop that looks up what is already bound.
 
 use super::automaton::Automaton;
+use super::recall::Recall;
 use super::table::Table;
 use crate::graph::{Interner, PredicateId, id_type};
 use crate::sparql::algebra::{ExprId, GroupId, Modifier, Var};
@@ -98,6 +99,8 @@ pub(in crate::sparql) struct Exists {
     pub(in crate::sparql) pins: Vec<Var>,
     /// Present if the answer is the same in every run.
     pub(in crate::sparql) answer: Option<OnceLock<bool>>,
+    /// Present if the answer depends on these variables alone.
+    pub(in crate::sparql) recall: Option<(Vec<Var>, Recall<bool>)>,
 }
 
 #[derive(Debug)]
@@ -113,4 +116,6 @@ pub(in crate::sparql) struct Subplan {
     pub(in crate::sparql) substituted: Vec<Var>,
     /// Present if the solutions are the same in every run.
     pub(in crate::sparql) solutions: Option<OnceLock<Table>>,
+    /// Present if they depend on `passed` and `substituted` alone.
+    pub(in crate::sparql) recall: Option<Recall<Table>>,
 }

@@ -7,6 +7,7 @@ use super::agenda::{Agenda, Task};
 use super::automaton::Resolver;
 use super::known::Known;
 use super::ops::{BlockId, DETACHED_ROWS, Exists, Op, PathSearch, Plan, Probe, Slot, Subplan};
+use super::recall::Recall;
 use super::table::Table;
 use crate::graph::{Direction, Graph, Interner};
 use crate::sparql::algebra::{
@@ -134,6 +135,7 @@ impl Planner<'_> {
             passed: Vec::new(),
             substituted: Vec::new(),
             solutions: Some(OnceLock::new()),
+            recall: None,
         })));
         known.learn(&scope);
         true
@@ -162,7 +164,9 @@ impl Planner<'_> {
                     let mut inside = known.inside_exists();
                     inside.runs_once |= answer.is_some();
                     let block = self.block(group, &inside, false);
-                    self.exists.insert(group, Exists { block, pins, answer });
+                    let inputs = scope.mentioned.iter().copied().filter(|&var| known.may_be_bound(var));
+                    let recall = self.may_recur(scope, known).then(|| (inputs.collect(), Recall::new()));
+                    self.exists.insert(group, Exists { block, pins, answer, recall });
                 }
             }
         }
@@ -172,6 +176,12 @@ impl Planner<'_> {
     fn is_constant(&self, scope: &Scope, known: &Known) -> bool {
         let varies = |var: &Var| known.may_be_bound(*var) && var.index() >= self.algebra.fixed.len();
         !scope.is_delicate && !known.in_named_graph && !scope.mentioned.iter().any(varies)
+    }
+
+    /// Whether a pattern reads no argument, so that runs for other focus nodes can ask the same of it.
+    fn may_recur(&self, scope: &Scope, known: &Known) -> bool {
+        let is_argument = |var: &Var| (self.algebra.fixed.len()..self.algebra.prebound).contains(&var.index());
+        !scope.is_delicate && !known.in_named_graph && !scope.mentioned.iter().any(is_argument)
     }
 
     fn task(&mut self, task: &Task<'_>, known: &Known, ops: &mut Vec<Op>) {
@@ -272,6 +282,7 @@ impl Planner<'_> {
             passed,
             substituted,
             solutions: is_constant.then(OnceLock::new),
+            recall: self.may_recur(&scope, outer).then(Recall::new),
         }
     }
 

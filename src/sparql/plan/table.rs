@@ -5,7 +5,7 @@ use crate::sparql::dataset::TermId;
 use foldhash::HashMap;
 use std::sync::OnceLock;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(in crate::sparql) struct Table {
     pub(in crate::sparql) columns: Vec<Var>,
     pub(in crate::sparql) rows: usize,
