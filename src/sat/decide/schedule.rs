@@ -14,6 +14,8 @@ const FIRST_TURN: u64 = 500_000;
 /// Local search succeeds early or seldom, so it has a large share only at first.
 const MIN_HEAD_START: u64 = 10_000_000;
 const HEAD_START_PER_LITERAL: u64 = 100;
+/// Tabu search on choices succeeds more often than probSAT, and later.
+const TABU_HEAD_START_PER_LITERAL: u64 = 400;
 /// The conflicts of one attempt without simplification, which settles most large and easy problems.
 const PLAIN_CONFLICTS: u32 = 10_000;
 /// An exhaustive search is hopeful while it promises to end within this much work, or this many times its work so far.
@@ -61,7 +63,9 @@ pub(super) struct Roster {
 pub(super) fn explore(searches: &mut Searches<'_>, Roster { local_search, exhaustive, alone }: Roster) -> Turn {
     let (structured, size) = (searches.task.is_structured(), searches.task.problem.size());
     let large = structured && size > LARGE;
-    let mut head_start = MIN_HEAD_START.max(HEAD_START_PER_LITERAL * size.min(LARGE) as u64);
+    let per_literal =
+        if searches.task.conflicts.is_some() { TABU_HEAD_START_PER_LITERAL } else { HEAD_START_PER_LITERAL };
+    let mut head_start = MIN_HEAD_START.max(per_literal * size.min(LARGE) as u64);
     let mut plain_is_due = true;
     for turn in turns() {
         let is_hopeful = |it: &Progress| it.remaining() < HOPEFUL_WORK.max(HOPEFUL_FACTOR * it.work());
