@@ -194,7 +194,7 @@ pub fn certificate(bytes: &[u8]) -> bool {
         ];
         schemas
             .iter()
-            .flat_map(|schema| Semantics::ALL.map(|semantics| certified(schema, semantics)))
+            .flat_map(|schema| Semantics::SUPPORTED.map(|semantics| certified(schema, semantics)))
             .flatten()
             .collect()
     });

@@ -128,7 +128,7 @@ impl Bench {
     fn measure(&self, session: &Session) -> Result<Vec<Record>> {
         let manifest = Manifest::read(&*text::read(&self.manifest)?)?;
         let beside = self.manifest.parent().filter(|parent| !parent.as_os_str().is_empty());
-        let semantics: Vec<_> = Semantics::SEVEN
+        let semantics: Vec<_> = Semantics::ALL
             .into_iter()
             .filter(|one| self.semantics.is_empty() || self.semantics.contains(one))
             .collect();

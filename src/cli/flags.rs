@@ -158,7 +158,7 @@ impl ValueEnum for Format {
 
 impl ValueEnum for Semantics {
     fn value_variants<'a>() -> &'a [Self] {
-        &Self::SEVEN
+        &Self::ALL
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {

@@ -88,7 +88,7 @@ fn read_manifest(folder: &Path) -> Result<(Manifest, Claim)> {
         format!("it has format version {version}, and this release reads {PLAIN_VERSION} and {SYMMETRIC_VERSION}"),
     )?;
     let manifest: Manifest = read_json(folder, MANIFEST)?;
-    let semantics = Semantics::ALL.into_iter().find(|it| it.to_string() == manifest.semantics);
+    let semantics = Semantics::SUPPORTED.into_iter().find(|it| it.to_string() == manifest.semantics);
     let verdicts = [Verdict::Conforms, Verdict::Violates, Verdict::Vacuous];
     let verdict = verdicts.into_iter().find(|it| it.to_string() == manifest.verdict);
     match semantics.zip(verdict) {

@@ -31,9 +31,10 @@ impl Semantics {
         if schema.language == Language::Shex { Self::Gfp } else { Self::Brave }
     }
 
-    pub(crate) const ALL: [Self; 4] = [Self::Lfp, Self::Gfp, Self::Brave, Self::Cautious];
+    /// The four over supported models, which the paper defines.
+    pub(crate) const SUPPORTED: [Self; 4] = [Self::Lfp, Self::Gfp, Self::Brave, Self::Cautious];
 
-    pub(crate) const SEVEN: [Self; 7] =
+    pub(crate) const ALL: [Self; 7] =
         [Self::Lfp, Self::Gfp, Self::Brave, Self::Cautious, Self::StableBrave, Self::StableCautious, Self::WellFounded];
 
     /// Whether it is one of the two that need a stratified catalogue.

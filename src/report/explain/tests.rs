@@ -120,7 +120,7 @@ fn explanations_are_true_and_conflicts_minimal() {
         let case = if seed % 4 < 2 { random(dialect, size, seed) } else { random_stratified(dialect, size, seed) };
         let (instance, stratified) = (case.instance(), Strata::new(&case.schema).is_stratified());
         let (all, pairs) = (assignments(&instance), Vec::from_iter(instance.pairs()));
-        for semantics in Semantics::ALL.into_iter().filter(|semantics| stratified || !semantics.is_fixpoint()) {
+        for semantics in Semantics::SUPPORTED.into_iter().filter(|semantics| stratified || !semantics.is_fixpoint()) {
             for subject in [None, pairs.get(seed as usize % pairs.len().max(1)).copied()] {
                 let explanation = ask(&instance, semantics, subject, seed, &Cancel::new());
                 check(&case, &all, &explanation);

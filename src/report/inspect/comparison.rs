@@ -36,7 +36,7 @@ impl<'a> Comparison<'a> {
     pub(crate) fn new(instance: &'a Instance<'a>, settings: &Settings, stats: &mut Stats) -> Result<Self> {
         let stratified = Strata::new(instance.schema).is_stratified();
         let mut comparison = Self { instance, answers: Vec::new(), target_count: 0 };
-        for semantics in Semantics::SEVEN.into_iter().filter(|semantics| stratified || !semantics.is_fixpoint()) {
+        for semantics in Semantics::ALL.into_iter().filter(|semantics| stratified || !semantics.is_fixpoint()) {
             let answer = match comparison.answers.first() {
                 Some((Semantics::Lfp, same)) if semantics.extends_lfp() => Rc::clone(same),
                 _ => {

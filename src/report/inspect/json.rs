@@ -33,8 +33,8 @@ pub(crate) fn json(profile: &Profile<'_>, comparison: Option<&Comparison<'_>>) -
             "covers_all_constraints": !fragments.has_opaque,
         },
     });
-    add_semantics(&mut value, &Semantics::ALL, profile, comparison);
-    add_semantics(&mut value["all_semantics"], &Semantics::SEVEN, profile, comparison);
+    add_semantics(&mut value, &Semantics::SUPPORTED, profile, comparison);
+    add_semantics(&mut value["all_semantics"], &Semantics::ALL, profile, comparison);
     value
 }
 

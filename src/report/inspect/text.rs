@@ -45,7 +45,7 @@ pub(crate) fn text(profile: &Profile<'_>, comparison: Option<&Comparison<'_>>, s
     }
     lines.extend(rest(strata.strata.len(), shown).map(|rest| format!("  {rest}")));
     lines.extend([String::new(), "Methods:".to_owned()]);
-    lines.extend(Semantics::SEVEN.map(|semantics| format!("  {semantics:<16} {}", method(profile, semantics))));
+    lines.extend(Semantics::ALL.map(|semantics| format!("  {semantics:<16} {}", method(profile, semantics))));
     let text = String::from_iter(lines.iter().map(|line| one_line(line) + "\n"));
     text + &comparison.map_or(String::new(), |comparison| compared(profile, comparison, shown))
 }
@@ -85,9 +85,9 @@ fn method(profile: &Profile<'_>, semantics: Semantics) -> String {
 
 fn compared(profile: &Profile<'_>, comparison: &Comparison<'_>, shown: usize) -> String {
     let row = |head: &[&str], cells: Vec<String>| Vec::from_iter(head.iter().map(|&cell| cell.to_owned()).chain(cells));
-    let titles = || Vec::from(Semantics::SEVEN.map(|semantics| semantics.to_string()));
+    let titles = || Vec::from(Semantics::ALL.map(|semantics| semantics.to_string()));
     let cells = |absent: &str, cell: &dyn Fn(&Answer) -> String| {
-        Vec::from_iter(Semantics::SEVEN.map(|semantics| comparison.answer(semantics).map_or(absent.to_owned(), cell)))
+        Vec::from_iter(Semantics::ALL.map(|semantics| comparison.answer(semantics).map_or(absent.to_owned(), cell)))
     };
     let count = |answer: &Answer| answer.violations.as_ref().map_or("no assignment".into(), |it| it.len().to_string());
     let verdicts = [
@@ -98,8 +98,8 @@ fn compared(profile: &Profile<'_>, comparison: &Comparison<'_>, shown: usize) ->
     ];
     let mut text = format!("\nOn this graph, with {}:\n\n", counted(comparison.target_count, "target"));
     text += &table::render(&verdicts, usize::MAX);
-    let disputed = comparison.disputed(&Semantics::SEVEN);
-    text += match (comparison.verdicts_agree(&Semantics::SEVEN), disputed.is_empty()) {
+    let disputed = comparison.disputed(&Semantics::ALL);
+    text += match (comparison.verdicts_agree(&Semantics::ALL), disputed.is_empty()) {
         (false, _) => "\nThe choice of semantics matters: the verdicts differ.\n",
         (true, false) => "\nThe verdicts agree, but the semantics disagree on which targets fail.\n",
         (true, true) if profile.strata.is_stratified() => "\nThe choice of semantics does not matter for this graph.\n",

@@ -72,7 +72,7 @@ impl Entry {
     fn problem(&self) -> Option<String> {
         let plain = |c: char| c.is_alphanumeric() || "_-+.".contains(c);
         let ways = [self.generate.is_some(), self.reduce.is_some(), self.folder.is_some(), self.schema.is_some()];
-        let is_semantics = |key: &&String| Semantics::SEVEN.iter().any(|semantics| semantics.to_string() == **key);
+        let is_semantics = |key: &&String| Semantics::ALL.iter().any(|semantics| semantics.to_string() == **key);
         Some(if !self.name.starts_with(char::is_alphanumeric) || !self.name.chars().all(plain) {
             "a name is a letter or digit, then letters, digits and _ - + .".into()
         } else if ways.iter().filter(|&&given| given).count() != 1 {

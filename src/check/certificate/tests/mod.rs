@@ -51,7 +51,7 @@ fn every_verdict_is_certified_and_no_other_claim_is() {
         let size = if seed < 12 { Size::TINY } else { Size::MEDIUM };
         let case = if seed % 4 < 2 { random(dialect, size, seed) } else { random_stratified(dialect, size, seed) };
         let (instance, stratified) = (case.instance(), Strata::new(&case.schema).is_stratified());
-        for semantics in Semantics::ALL.into_iter().filter(|semantics| stratified || !semantics.is_fixpoint()) {
+        for semantics in Semantics::SUPPORTED.into_iter().filter(|semantics| stratified || !semantics.is_fixpoint()) {
             let (folder, claim) = certify(&instance, semantics, &settings(seed));
             let folder = folder.path();
             assert_eq!(rejection(&instance, folder), None, "{semantics} {case}");
