@@ -50,7 +50,7 @@ class Report:
     """What validation found. It prints as the command's text report, and is true if the graph conforms."""
 
     verdict: str
-    """`conforms`, `violates` or `vacuous`."""
+    """`conforms`, `violates` or `vacuous`. With `fewest=True` and a timeout, it can be `unknown`."""
     semantics: str
     violations: list[Violation]
     results: list[Result]

@@ -11,6 +11,7 @@ use crate::engine::circuit::{GateId, Signal};
 use crate::engine::matcher::OpenBag;
 use crate::graph::components::Condensation;
 use crate::graph::id_type;
+use crate::support::lists::Lists;
 use foldhash::HashMap;
 
 id_type!(VertexId);
@@ -35,49 +36,14 @@ pub(crate) struct Vertex {
     pub(crate) component: u32,
 }
 
-/// A list of vertices for each vertex, stored end to end.
-#[derive(Debug, Default)]
-struct Lists {
-    ends: Vec<u32>,
-    entries: Vec<VertexId>,
-}
-
-impl Lists {
-    #[inline]
-    fn of(&self, vertex: usize) -> &[VertexId] {
-        let start = vertex.checked_sub(1).map_or(0, |previous| self.ends[previous]);
-        &self.entries[start as usize..self.ends[vertex] as usize]
-    }
-
-    fn push(&mut self, list: impl IntoIterator<Item = VertexId>) {
-        self.entries.extend(list);
-        self.ends.push(self.entries.len() as u32);
-    }
-
-    fn reversed(&self) -> Self {
-        let mut sizes = vec![0_u32; self.ends.len()];
-        self.entries.iter().for_each(|entry| sizes[entry.index()] += 1);
-        // Each end begins as a start, and moves on as its list is filled.
-        let mut ends = Vec::from_iter(sizes.into_iter().scan(0, |sum, size| Some(std::mem::replace(sum, *sum + size))));
-        let mut entries = self.entries.clone();
-        for vertex in 0..self.ends.len() {
-            for entry in self.of(vertex) {
-                entries[ends[entry.index()] as usize] = VertexId::new(vertex);
-                ends[entry.index()] += 1;
-            }
-        }
-        Self { ends, entries }
-    }
-}
-
 #[derive(Debug, Default)]
 pub(crate) struct Loops {
     pub(crate) vertices: Vec<Vertex>,
     /// The conditions of their bags are constants or undecided.
     pub(crate) matchings: Vec<(MatcherId, OpenBag)>,
     numbers: HashMap<Signal, VertexId>,
-    inputs: Lists,
-    readers: Lists,
+    inputs: Lists<VertexId>,
+    readers: Lists<VertexId>,
 }
 
 impl Loops {
@@ -88,8 +54,8 @@ impl Loops {
             loops.number(gate.into());
         }
         let (mut inputs, mut all_inputs) = (Vec::new(), Lists::default());
-        while let Some(&Vertex { signal, .. }) = loops.vertices.get(all_inputs.ends.len()) {
-            loops.vertices[all_inputs.ends.len()].rule = loops.rule(bounds, signal, &mut inputs);
+        while let Some(&Vertex { signal, .. }) = loops.vertices.get(all_inputs.key_count()) {
+            loops.vertices[all_inputs.key_count()].rule = loops.rule(bounds, signal, &mut inputs);
             all_inputs.push(inputs.drain(..).map(|input| loops.number(input)));
         }
         let component =
@@ -99,8 +65,10 @@ impl Loops {
             (vertex.component, vertex.rule) = (component[at], if on_loop { vertex.rule } else { Rule::Given });
             loops.inputs.push(if on_loop { all_inputs.of(at) } else { &[] }.iter().copied());
         }
-        loops.readers = loops.inputs.reversed();
-        (!loops.inputs.entries.is_empty()).then_some(loops)
+        let (count, inputs) = (loops.vertices.len(), &loops.inputs);
+        let wires = (0..count).flat_map(|at| inputs.of(at).iter().map(move |input| (input.index(), VertexId::new(at))));
+        loops.readers = Lists::new(count, wires);
+        (loops.inputs.size() > 0).then_some(loops)
     }
 
     fn number(&mut self, signal: Signal) -> VertexId {

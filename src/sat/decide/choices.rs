@@ -4,9 +4,9 @@
 //! option of each choice. That view shows which choices can always be made last.
 
 use super::conflicts::Conflicts;
-use super::lists::Lists;
 use crate::sat::problem::{Problem, code};
 use crate::sat::{Lit, holds};
+use crate::support::lists::Lists;
 use std::borrow::Cow;
 use std::cell::OnceCell;
 

@@ -1,7 +1,7 @@
 //! A binary constraint satisfaction problem: take one option of each choice, and no two that are rivals.
 
-use super::lists::Lists;
 use crate::sat::Lit;
+use crate::support::lists::Lists;
 use std::ops::Range;
 
 /// Options go by their places, choice after choice. Each variable is in exactly one option.

@@ -9,7 +9,6 @@ mod colouring;
 mod components;
 mod conflicts;
 pub(crate) mod cubes;
-mod lists;
 mod look_ahead;
 mod portfolio;
 mod probsat;

@@ -2,9 +2,9 @@
 //!
 //! Local search on clauses: flip a variable of a false clause, the likelier the fewer clauses that breaks.
 
-use super::lists::Lists;
 use crate::sat::problem::code;
 use crate::sat::{Cnf, Lit};
+use crate::support::lists::Lists;
 use crate::support::rng::Rng;
 
 const MAX_BREAKS: usize = 63;

@@ -1,8 +1,8 @@
 //! Unit propagation over a problem, which can be undone, and which measures how much it tightens.
 
-use super::lists::Lists;
 use crate::sat::Lit;
 use crate::sat::problem::{Problem, code};
+use crate::support::lists::Lists;
 
 /// By how much a constraint counts less for each further literal that it can lose.
 const SLACK_DISCOUNT: f32 = 0.4;

@@ -3,13 +3,13 @@
 //!
 //! A soft literal that occurs only negated is a switch. It gets no flips: the clauses that it switches on are soft.
 
-use super::lists::Lists;
 use super::strategy::Strategy;
 use crate::sat::problem::code;
 use crate::sat::solver::wrong_model;
 use crate::sat::{Cnf, Lit, Problem, holds};
 use crate::support::control::Cancel;
 use crate::support::error::Result;
+use crate::support::lists::Lists;
 use crate::support::rng::Rng;
 
 /// How often a flip that changes no weight in sum is made.

@@ -1,10 +1,10 @@
 //! A colouring as a task for the portfolio, with a variable for each vertex and colour.
 
 use crate::sat::decide::conflicts::Conflicts;
-use crate::sat::decide::lists::Lists;
 use crate::sat::decide::symmetry::{most_tied, order_columns};
 use crate::sat::decide::task::Task;
 use crate::sat::{Lit, Problem};
+use crate::support::lists::Lists;
 use std::sync::Arc;
 
 fn option(vertex: u32, colour: usize, colours: usize) -> Lit {

@@ -7,7 +7,7 @@
 use crate::graph::components::Partition;
 use crate::sat::Lit;
 use crate::sat::decide::choices::Choices;
-use crate::sat::decide::lists::Lists;
+use crate::support::lists::Lists;
 use fixedbitset::FixedBitSet;
 
 pub(in crate::sat::decide) struct Colouring {

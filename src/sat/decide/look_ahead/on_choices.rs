@@ -5,7 +5,7 @@
 
 use super::probing::{Expansion, Probed, best_rated, probe_all};
 use crate::sat::decide::conflicts::Conflicts;
-use crate::sat::decide::lists::Lists;
+use crate::support::lists::Lists;
 use std::sync::Arc;
 
 /// One choice in so many is tried at each node.

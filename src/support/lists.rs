@@ -1,7 +1,7 @@
 //! A list for each of some keys, stored end to end.
 
 #[derive(Clone, Debug)]
-pub(super) struct Lists<T> {
+pub(crate) struct Lists<T> {
     starts: Vec<u32>,
     items: Vec<T>,
 }
@@ -14,7 +14,7 @@ impl<T> Default for Lists<T> {
 
 impl<T: Copy> Lists<T> {
     /// Goes through the pairs twice, so that they need not be stored.
-    pub(super) fn new(keys: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+    pub(crate) fn new(keys: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut lists = Self::default();
         lists.clear(keys);
         pairs.clone().for_each(|(key, _)| lists.announce(key));
@@ -26,23 +26,23 @@ impl<T: Copy> Lists<T> {
     }
 
     /// Gives the next key its list.
-    pub(super) fn push(&mut self, list: impl IntoIterator<Item = T>) {
+    pub(crate) fn push(&mut self, list: impl IntoIterator<Item = T>) {
         self.items.extend(list);
         self.starts.push(self.items.len() as u32);
     }
 
     /// Starts afresh. Then each item is announced, room is made, and each item is inserted.
-    pub(super) fn clear(&mut self, keys: usize) {
+    pub(crate) fn clear(&mut self, keys: usize) {
         self.starts.clear();
         self.starts.resize(keys + 2, 0);
     }
 
     #[inline]
-    pub(super) fn announce(&mut self, key: usize) {
+    pub(crate) fn announce(&mut self, key: usize) {
         self.starts[key + 2] += 1;
     }
 
-    pub(super) fn make_room(&mut self, filler: T) {
+    pub(crate) fn make_room(&mut self, filler: T) {
         let mut total = 0;
         for start in &mut self.starts {
             total += *start;
@@ -52,18 +52,23 @@ impl<T: Copy> Lists<T> {
     }
 
     #[inline]
-    pub(super) fn insert(&mut self, key: usize, item: T) {
+    pub(crate) fn insert(&mut self, key: usize, item: T) {
         self.items[self.starts[key + 1] as usize] = item;
         self.starts[key + 1] += 1;
     }
 
     #[inline]
-    pub(super) fn of(&self, key: usize) -> &[T] {
+    pub(crate) fn of(&self, key: usize) -> &[T] {
         &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
     }
 
+    /// How many lists have been pushed.
+    pub(crate) fn key_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
     /// The length of all lists together.
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.items.len()
     }
 }
