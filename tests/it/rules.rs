@@ -188,6 +188,12 @@ fn rdfs_and_rules_feed_each_other() {
 }
 
 #[test]
+fn a_chain_of_properties_passes_through_a_blank_node() {
+    let data = ":p rdfs:subPropertyOf [ rdfs:subPropertyOf :q ] . :x :p :y .";
+    assert_eq!(derived("--inference rdfs", ":S sh:targetNode :x .", data), "p subPropertyOf q; x q y");
+}
+
+#[test]
 fn named_graphs_outlive_inference() {
     let query = ":G sh:targetNode :book ; sh:sparql [ sh:select Q'SELECT $this { FILTER NOT EXISTS { GRAPH :g { $this a :Book } } }' ] .";
     let folder = folder(&format!("{MIRROR} {query}"), "");

@@ -2,8 +2,9 @@
 //!
 //! Source: the patterns rdfs2, 3, 5, 7, 9 and 11 of "RDF 1.1 Semantics", section 9.2.1.
 //!
-//! Each new triple meets the axioms that are known, and each new axiom meets the triples that are there. An edge of a
-//! hierarchy that follows by transitivity is no axiom, since the edges that it follows from already do its work.
+//! Each new triple meets the axioms that are known, and each new axiom meets the triples that are there. An edge of the
+//! class hierarchy that follows by transitivity is no axiom, since the edges that it follows from already do its work.
+//! That is not so for properties: a chain of them may pass through a blank node, which carries no triples.
 
 use crate::graph::Graph;
 use crate::sparql::{Binding, Dataset, Overlay, TermId, Triple};
@@ -63,7 +64,7 @@ impl Rdfs {
             for (triple, is_implied) in conclusions.drain(..) {
                 let data = overlay.over(graph);
                 let is_rdf = !data.text(triple[0]).starts_with('"') && data.text(triple[1]).starts_with('<');
-                if is_rdf && overlay.insert(graph, triple) && is_implied {
+                if is_rdf && overlay.insert(graph, triple) && is_implied && triple[1] == self.subclass {
                     self.implied.insert(triple);
                 }
             }
