@@ -248,6 +248,9 @@ impl Algebra {
                 }
                 Expr::Apply(function, arguments) => {
                     scope.is_delicate |= function.is_delicate();
+                    // A replacement from the data can end the run, as a pattern can.
+                    scope.is_delicate |= matches!(function, Function::Text(super::function::TextFunction::Replace(_)))
+                        && !matches!(self[arguments[2]], Expr::Term(Place::Constant(_)));
                     scope.is_costly |= matches!(function, Function::Defined(_));
                     pending.extend(arguments);
                 }

@@ -103,7 +103,14 @@ impl Query {
         visit: impl FnMut(&mut Run<'_>, &[TermId]) -> Flow,
     ) -> Result<()> {
         let Parsed { algebra, body, .. } = &*self.parsed;
-        let plan = data.memo.get(&self.parsed, || plan(algebra, body, data, self.shapes.as_ref(), &[]));
+        let plan = data.memo.get(&self.parsed, || {
+            // The solutions of a query that reads no argument are kept, and one is enough for an ASK.
+            let mut body = Subquery { outputs: body.outputs.clone(), modifier: body.modifier.clone(), ..*body };
+            if let (Form::Ask, Modifier::Select(selection)) = (self.form(), &mut body.modifier) {
+                selection.limit = Some(selection.limit.map_or(1, |limit| limit.min(1)));
+            }
+            plan(algebra, &body, data, self.shapes.as_ref(), &[])
+        });
         let mut run = Run::new(algebra, plan, data, arguments, cancel);
         run.solve(visit);
         run.finish()

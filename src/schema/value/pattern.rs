@@ -47,7 +47,9 @@ impl Pattern {
 
     /// For SPARQL's `REGEX` and `REPLACE`, where the syntax of the `regex` crate comes first, and `\w` is that crate's.
     pub(crate) fn for_query(source: &str, flags: &str) -> Result<Self> {
-        Self::compile(source, flags, Words::Perl, native(source, flags))
+        // Under `x` that crate takes `#` for a comment and drops the spaces in a class, and XPath does neither.
+        let is_xpath = flags.contains('x') && xpath::translate(source, flags, Alphabet::Ascii, Words::Perl).is_ok();
+        Self::compile(source, flags, Words::Perl, if is_xpath { None } else { native(source, flags) })
     }
 
     fn compile(source: &str, flags: &str, words: Words, native: Option<regex::Regex>) -> Result<Self> {

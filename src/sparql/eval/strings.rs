@@ -6,7 +6,11 @@ use crate::schema::value::{Pattern, Unary, Value};
 use crate::sparql::algebra::ExprId;
 use crate::sparql::function::TextFunction;
 use crate::sparql::patterns;
+use crate::support::error::Error;
 use std::borrow::Cow;
+
+/// The longest string that a query may build. A few lines that each double one would else fill any memory.
+const MAX_BYTES: usize = 1 << 28;
 
 /// A string with its language tag, if it has one.
 type Text<'a> = (Cow<'a, str>, Option<Cow<'a, str>>);
@@ -57,6 +61,7 @@ impl<'a> Run<'a> {
             TextFunction::Concat => {
                 let parts: Vec<Text<'a>> =
                     arguments.iter().map(|&argument| self.any_string(argument)).collect::<Option<_>>()?;
+                self.require_short(parts.iter().map(|(text, _)| text.len()).sum())?;
                 let language = parts.first().and_then(|(_, language)| language.clone());
                 let language =
                     language.filter(|language| parts.iter().all(|(_, other)| other.as_ref() == Some(language)));
@@ -82,9 +87,16 @@ impl<'a> Run<'a> {
                 let ((text, language), replacement) = (first()?, self.string(arguments[2])?);
                 let replaced =
                     self.pattern(pattern.as_ref(), arguments[1], arguments.get(3))?.replace(&text, &replacement);
-                Operand::text(self.or_fail(replaced)?, language)
+                let replaced = self.or_fail(replaced)?;
+                self.require_short(replaced.len())?;
+                Operand::text(replaced, language)
             }
         })
+    }
+
+    fn require_short(&mut self, bytes: usize) -> Option<()> {
+        let too_long = || Error::limit(format!("a query computes a string of more than {} MiB", MAX_BYTES >> 20));
+        self.or_fail(if bytes > MAX_BYTES { Err(too_long()) } else { Ok(()) })
     }
 
     fn rounded(&mut self, expr: ExprId) -> Option<f64> {

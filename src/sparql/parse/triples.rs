@@ -8,6 +8,9 @@ use crate::support::error::Result;
 use crate::support::stack::deep;
 use oxrdf::vocab::rdf;
 
+/// The most variables and groups. A path is written out anew for each of its objects.
+const MAX_WRITTEN_OUT: usize = 2_000_000;
+
 #[derive(Clone, Copy)]
 enum Verb {
     Plain(Place),
@@ -38,6 +41,9 @@ impl Parser<'_> {
                 match verb {
                     Verb::Plain(predicate) => out.push(Element::Triple([subject, predicate, object])),
                     Verb::Path(path) => self.write_out(subject, path, object, out),
+                }
+                if self.algebra.names.len() + self.algebra.groups.len() > MAX_WRITTEN_OUT {
+                    return Err(self.refusal(self.start, "its paths are too large when written out"));
                 }
                 if !self.eat(",") {
                     break;

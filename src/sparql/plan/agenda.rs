@@ -130,10 +130,12 @@ impl<'a> Agenda<'a> {
         self.tasks.is_empty() || !scope.is_delicate && scope.mentioned.iter().all(is_final)
     }
 
-    /// Removes the filters that can be run now, of those that run a query or of the others.
+    /// Removes the filters that can be run now, of those that run a query or can end the run, or of the others.
     pub(super) fn take_filters(&mut self, known: &Known, costly: bool) -> Vec<ExprId> {
         let mut filters = std::mem::take(&mut self.filters);
-        let due = filters.extract_if(.., |(_, scope)| scope.is_costly == costly && self.is_settled(scope, known));
+        let due = filters.extract_if(.., |(_, scope)| {
+            (scope.is_costly || scope.is_delicate) == costly && self.is_settled(scope, known)
+        });
         let due = due.map(|(filter, _)| filter).collect();
         self.filters = filters;
         due

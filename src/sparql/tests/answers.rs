@@ -175,3 +175,27 @@ fn a_glimpse_does_not_list_a_huge_answer() {
     assert!(matches!(peek("?a, ?b"), Glimpse::All(solutions) if solutions.iter().count() == 100));
     assert!(matches!(peek("?a, ?b, ?c, ?d, ?e, ?f, ?g, ?h, ?i, ?j, ?k, ?l"), Glimpse::Some));
 }
+
+#[test]
+fn the_flag_x_is_that_of_xpath() {
+    check_values(
+        "REGEX('ns#abc', '^ns# [0-9]+ $', 'x') -> false
+        REGEX('ns#12', '^ns# [0-9]+ $', 'x') -> true
+        REGEX('a b', '^[a-z ]+$', 'x') -> true",
+    );
+}
+
+#[test]
+fn a_filter_that_can_end_the_run_waits_for_its_guards() {
+    let guarded = "SELECT ?r { ?r :pattern ?p FILTER(NOT EXISTS { ?r :disabled true } && !REGEX('abc', ?p)) }";
+    assert_eq!(solutions(guarded, ":r :pattern '(' ; :disabled true . :s :pattern 'x' ."), [":s"]);
+    let joined = "SELECT ?w { :n :with ?w . :list :allows ?w FILTER(REPLACE('a', 'a', ?w) = 'b') }";
+    assert_eq!(solutions(joined, ":n :with '$', 'b' . :list :allows 'b', 'x', 'y' ."), ["'b'"]);
+}
+
+#[test]
+fn a_string_that_keeps_growing_meets_a_limit() {
+    let double = |at: usize| format!("BIND(CONCAT({}) AS ?a{}) ", vec![format!("?a{at}"); 700].join(", "), at + 1);
+    let query = format!("SELECT ?a4 {{ BIND('a' AS ?a0) {} }}", String::from_iter((0..4).map(double)));
+    assert_eq!(try_solutions(&query, "").unwrap_err().kind(), ErrorKind::Limit);
+}
