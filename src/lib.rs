@@ -1,6 +1,6 @@
 //! An exact solver for recursive RDF shape schemas: SHACL, ShEx, and the text language `.ssl`.
 //!
-//! Load a [`Schema`] once, and validate any number of [`Graph`]s under one of four [`Semantics`].
+//! Load a [`Schema`] once, and validate any number of [`Graph`]s under one of seven [`Semantics`].
 //! The answers are those of the `shapesat` command.
 //!
 //! ```

@@ -70,7 +70,11 @@ impl Inputs {
 
     fn add_text(&mut self, role: &str, name: &str, text: String) {
         self.change(|inputs| match role {
-            "schema" => inputs.schema_text(name, text).confined(),
+            // A ShEx text may import files unless all is confined, which would also keep a data file from its context.
+            "schema" if text.to_lowercase().contains("import") || text.contains("\\u") => {
+                inputs.schema_text(name, text).confined()
+            }
+            "schema" => inputs.schema_text(name, text),
             "map" => inputs.map_text(name, text),
             _ => inputs.data_text(name, text),
         });

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import random
 import signal
 import threading
 
@@ -9,20 +10,16 @@ import pytest
 
 import shapesat
 
-COLOURS = [f"C{number}" for number in range(8)]
-
 
 @pytest.fixture(scope="module")
 def hard():
-    """Eight colours for a Mycielski graph that needs ten, which no solver refutes in a lifetime."""
-    size, edges = 2, [(0, 1)]
-    for _ in range(8):
-        copies = [pair for u, v in edges for pair in ((u, v + size), (u + size, v))]
-        size, edges = 2 * size + 1, edges + copies + [(u + size, 2 * size) for u in range(size)]
-    schema = "".join(f"shape {it} = {it} " for it in COLOURS)
-    proper = " or ".join(f"{it} and forall <urn:e>|^<urn:e> . not {it}" for it in COLOURS)
-    data = "".join(f"<urn:{u}> <urn:e> <urn:{v}> .\n" for u, v in edges)
-    return shapesat.Schema(f"{schema} shape Ok = {proper} target Ok on iri"), shapesat.Graph(data)
+    """A random formula with too many clauses to be satisfiable, and far too large to be refuted."""
+    rng = random.Random(0)
+    signs = ["<urn:pos>", "<urn:neg>"]
+    data = "".join(f"<urn:c{n // 3}> {rng.choice(signs)} <urn:x{rng.randrange(2000)}> .\n" for n in range(30_000))
+    schema = """shape On = On  shape Met = exists <urn:pos> . On or exists <urn:neg> . not On
+        target Met on exists <urn:pos>|<urn:neg> . true"""
+    return shapesat.Schema(schema), shapesat.Graph(data)
 
 
 def test_a_timeout_raises(hard):

@@ -19,7 +19,7 @@ pub(super) struct SchemaInput {
     /// Base for relative IRIs [default: each file's own URL]
     #[arg(long, value_name = "IRI", value_parser = absolute_iri)]
     pub(super) base: Option<String>,
-    /// Accept IRIs and language tags in RDF files that are not quite valid
+    /// Accept IRIs and language tags that are not quite valid, and older ShEx syntax
     #[arg(long)]
     pub(super) lenient: bool,
     /// Local file for an owl:imports, a ShEx IMPORT or a JSON-LD context; with a folder, URL is a prefix; repeatable

@@ -9,7 +9,7 @@ use super::status::Status;
 use crate::{Options, Result, Warning};
 use clap::Args;
 
-/// Describe a schema's recursion and, with --data, compare the four semantics
+/// Describe a schema's recursion and, with --data, compare the semantics
 #[derive(Args)]
 #[command(after_help = "Example:\n  shapesat inspect --schema shapes.ttl --data data.ttl")]
 #[command(mut_arg("data", |data| data.help("RDF data on which to compare the semantics; repeatable; - is standard input")))]

@@ -133,7 +133,8 @@ pub fn run_as(program: std::path::PathBuf, arguments: Vec<OsString>) -> u8 {
 fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments = Arguments::parse_from(arguments);
     let session = Session::start(arguments.common);
-    let result = arguments.command.run(&session);
+    // The main thread's own stack is mapped only as it is used, and a failure then would be a crash.
+    let result = stacker::grow(8 << 20, || arguments.command.run(&session));
     session.end(result)
 }
 

@@ -63,7 +63,7 @@ fn a_schema_loaded_alone_shares_no_blank_node_with_later_data() {
 #[test]
 fn another_thread_can_stop_a_hard_search() {
     let folder = Folder::new();
-    folder.run("generate mycielski --order 9 --colours 8 --output .").exits(0);
+    folder.run("generate sat --variables 2000 --clauses 10000 --output .").exits(0);
     let inputs = Inputs::new().schema_file(folder.path().join("schema.ssl")).data_file(folder.path().join("data.nt"));
     let (schema, graph) = inputs.load().unwrap();
     let options = Options::default();
@@ -81,7 +81,7 @@ fn another_thread_can_stop_a_hard_search() {
 #[test]
 fn a_time_limit_ends_a_hard_search_and_leaves_the_handle_alone() {
     let folder = Folder::new();
-    folder.run("generate mycielski --order 9 --colours 8 --output .").exits(0);
+    folder.run("generate sat --variables 2000 --clauses 10000 --output .").exits(0);
     let inputs = Inputs::new().schema_file(folder.path().join("schema.ssl")).data_file(folder.path().join("data.nt"));
     let (schema, graph) = inputs.load().unwrap();
     let mut options = Options::default();

@@ -114,7 +114,8 @@ impl<'a> Terms<'a> {
         if reverse.is_some() && (id.is_some() || json.member("@nest").is_some()) {
             return Err(invalid(json, "invalid reverse property", "@reverse goes with neither @id nor @nest"));
         }
-        let target = reverse.or(id).map(|value| Ok::<_, crate::Error>((value, string_or_null(value, MAPPING)?)));
+        let target =
+            reverse.or(id).map(|value| Ok::<_, crate::support::error::Error>((value, string_or_null(value, MAPPING)?)));
         definition.iri = match target.transpose()? {
             Some((_, Some(text))) if is_reserved(&text) => return Ok(None),
             Some((value, text)) if reverse.is_some() => {
