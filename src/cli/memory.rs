@@ -21,6 +21,7 @@ static RESERVE: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 const PROBE: usize = 40 << 20;
 
 pub(super) fn prepare() {
+    keep_freed_memory();
     // A stack comes from the system directly, and where it cannot be had, a new thread or a deep
     // recursion panics. The probe then fails too, which ends the run as any failed allocation does.
     let report = std::panic::take_hook();
@@ -31,6 +32,16 @@ pub(super) fn prepare() {
     let reserve = Vec::with_capacity(4 << 20);
     if let Ok(mut slot) = RESERVE.lock() {
         *slot = reserve;
+    }
+}
+
+/// Each phase frees what the next allocates again. Handing that back to the system costs a page fault for each page.
+fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these only set thresholds of the system's allocator.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, HUGE as libc::c_int);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 256 << 20);
     }
 }
 

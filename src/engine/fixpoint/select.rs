@@ -10,6 +10,9 @@ use crate::support::stack::deep;
 use foldhash::HashMap;
 use std::sync::Arc;
 
+/// For so few, a pass over the nodes for each costs less than indexing the incoming edges.
+const FEW_SELECTIONS: usize = 3;
+
 type Selections = HashMap<Test, Arc<[NodeId]>>;
 
 impl<'a> Unfolder<'a> {
@@ -48,7 +51,14 @@ impl<'a> Unfolder<'a> {
                 self.scan(program, test, listed.iter().copied())?
             }
             (&Op::Count(1, step, inner), false) if inner != Test::TRUE => {
-                select(inner)?.iter().flat_map(|&end| step.reversed().ends(graph, end)).copied().collect()
+                let ends = select(inner)?;
+                if program.instance.schema.targets.len().max(selections.len()) <= FEW_SELECTIONS {
+                    let leads_there =
+                        |&node: &NodeId| step.ends(graph, node).iter().any(|end| ends.binary_search(end).is_ok());
+                    program.instance.domain.nodes().filter(leads_there).collect()
+                } else {
+                    ends.iter().flat_map(|&end| step.reversed().ends(graph, end)).copied().collect()
+                }
             }
             (Op::Reach(path, inner), false) => path.reversed().ends(graph, &select(*inner)?).collect(),
             _ => self.scan(program, test, program.instance.domain.nodes())?,
