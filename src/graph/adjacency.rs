@@ -21,11 +21,9 @@ impl<'g> Edges<'g> {
     pub(crate) fn ends_of(self, predicate: PredicateId) -> &'g [NodeId] {
         // Most nodes have few edges, and counting those is quicker than searching them.
         if self.predicates.len() <= 16 {
-            let tally = |(start, end), &p: &PredicateId| {
-                (start + usize::from(p < predicate), end + usize::from(p <= predicate))
-            };
-            let (start, end) = self.predicates.iter().fold((0, 0), tally);
-            return &self.ends[start..end];
+            let start = self.predicates.iter().take_while(|&&p| p < predicate).count();
+            let length = self.predicates[start..].iter().take_while(|&&p| p == predicate).count();
+            return &self.ends[start..start + length];
         }
         let start = self.predicates.partition_point(|&p| p < predicate);
         let length = self.predicates[start..].partition_point(|&p| p == predicate);
@@ -61,6 +59,11 @@ impl Adjacency {
         let (mut row, mut start, mut kept) = (Vec::new(), 0, 0);
         for node in 1..self.starts.len() {
             let end = self.starts[node] as usize;
+            // Most nodes of real data are literals, which have no edges.
+            if start == end {
+                self.starts[node] = kept as u32;
+                continue;
+            }
             row.clear();
             row.extend((start..end).map(|at| u64::from(self.predicates[at].0) << 32 | u64::from(self.ends[at].0)));
             row.sort_unstable();
@@ -81,7 +84,7 @@ impl Adjacency {
         self.ends.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn edges(&self, node: NodeId) -> Edges<'_> {
         let row = match self.starts.get(node.index()..node.index() + 2) {
             Some(bounds) => bounds[0] as usize..bounds[1] as usize,

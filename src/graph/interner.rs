@@ -39,7 +39,7 @@ impl Interner {
         id.checked_sub(1).map_or(0, |previous| self.ends[previous as usize])..self.ends[id as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, id: u32) -> &str {
         &self.text[self.span(id)]
     }

@@ -114,6 +114,7 @@ impl Graph {
     }
 
     /// The node in N-Triples syntax.
+    #[inline(always)]
     pub(crate) fn text(&self, node: NodeId) -> &str {
         self.nodes.get(node.0)
     }
@@ -135,16 +136,17 @@ impl Graph {
     }
 
     /// The edges at a node, sorted by predicate and then far end. A constant outside the graph has none.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edges(&self, node: NodeId, direction: Direction) -> Edges<'_> {
-        match direction {
-            Direction::Forward => self.outgoing.edges(node),
-            Direction::Backward => self.incoming.get_or_init(|| self.outgoing.reversed()).edges(node),
-        }
+        let adjacency = match direction {
+            Direction::Forward => &self.outgoing,
+            Direction::Backward => self.incoming.get_or_init(|| self.outgoing.reversed()),
+        };
+        adjacency.edges(node)
     }
 
     /// The far ends of one predicate's edges at a node, sorted and distinct.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn ends(&self, node: NodeId, predicate: PredicateId, direction: Direction) -> &[NodeId] {
         self.edges(node, direction).ends_of(predicate)
     }

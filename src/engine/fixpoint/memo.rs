@@ -30,11 +30,18 @@ fn place(node: NodeId) -> (usize, usize) {
     (node.index() / NODES_IN_WORD, node.index() % NODES_IN_WORD * 2)
 }
 
+/// Kept apart, so that reading a dense table stays short enough to be inlined.
+#[inline(never)]
+fn look_up(signals: &HashMap<NodeId, Signal>, node: NodeId) -> Option<Signal> {
+    signals.get(&node).copied()
+}
+
 impl Memo {
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, node: NodeId) -> Option<Signal> {
         match self {
-            Self::Sparse(signals, _) => signals.get(&node).copied(),
+            Self::Sparse(signals, _) if signals.is_empty() => None,
+            Self::Sparse(signals, _) => look_up(signals, node),
             Self::Constants(words) => {
                 let (word, shift) = place(node);
                 let bits = words[word] >> shift;

@@ -123,7 +123,7 @@ impl<'a> Unfolder<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn recall(&self, memo: MemoId, node: NodeId) -> Option<Signal> {
         self.memos[memo.index()].get(node).or_else(|| {
             let settled = self.settled.as_ref()?;
