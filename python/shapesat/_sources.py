@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
@@ -113,7 +114,16 @@ def _statements(graph: rdflib.Graph) -> Iterable[tuple[Any, ...]]:
     """Triples or, from a dataset, quads. The graph of a quad is None for the default graph."""
     import rdflib
 
-    return _quads(graph) if isinstance(graph, rdflib.ConjunctiveGraph) else graph.triples((None, None, None))
+    if isinstance(graph, rdflib.ConjunctiveGraph):
+        return _quads(graph)
+    # The default store's own index is several times quicker to walk than its `triples`, which jumps about in memory.
+    # The index has at least the graph's triples, so with equal counts it has just those.
+    index = getattr(graph.store, "_Memory__spo", None) if type(graph) is rdflib.Graph else None
+    if isinstance(index, dict) and sum(map(len, chain.from_iterable(map(dict.values, index.values())))) == len(graph):
+        return (
+            (subject, it, value) for subject, edges in index.items() for it, ends in edges.items() for value in ends
+        )
+    return graph.triples((None, None, None))
 
 
 def _quads(dataset: rdflib.ConjunctiveGraph) -> Iterator[tuple[Any, ...]]:

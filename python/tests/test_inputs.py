@@ -78,6 +78,14 @@ def test_a_dataset_keeps_its_named_graphs():
     assert (report.target_count, [it.node for it in report.violations]) == (2, [URIRef("urn:a")])
 
 
+def test_a_graph_has_only_its_own_triples_of_a_store():
+    one = rdflib.Graph().parse(data=f"{DATA} <urn:b> <urn:p> 2 .", format="turtle")
+    one.remove((URIRef("urn:b"), None, None))
+    assert set(shapesat.Graph(one)) == set(one)
+    other = rdflib.Graph(one.store).parse(data="<urn:c> <urn:p> 3 .", format="turtle")
+    assert [set(shapesat.Graph(graph)) for graph in (one, other)] == [set(one), set(other)]
+
+
 def test_rdflib_is_not_imported_unless_it_is_used():
     code = f"import shapesat, sys; shapesat.validate({DATA!r}, {SHAPES!r}); sys.exit('rdflib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
