@@ -25,7 +25,7 @@ pub(crate) fn refute(cnf: &Cnf, backend: &Backend, seed: u64, cancel: &Cancel, o
     };
     let mut proof = match (backend, seed) {
         #[cfg(feature = "cadical")]
-        (Backend::Auto | Backend::Cadical | Backend::Command(_), seed) => {
+        (Backend::Auto | Backend::Cadical | Backend::Kissat | Backend::Command(_), seed) => {
             let mut proof = proof;
             super::cadical::trace(cnf, seed, &proof.cancel.clone(), &mut proof);
             proof
