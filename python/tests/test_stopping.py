@@ -30,6 +30,8 @@ def test_a_timeout_raises(hard):
 
 def test_ctrl_c_stops_a_search_from_a_thread_that_needs_the_gil(hard):
     schema, graph = hard
+    # A process that a shell starts in the background ignores the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         schema.verdict(graph, timeout=60)
