@@ -146,6 +146,8 @@ pub(super) struct Scope {
     pub(super) certain: Vars,
     /// Whether it matters how often it is evaluated, since it draws a new value or can end the run with an error.
     pub(super) is_delicate: bool,
+    /// Whether it draws a new value.
+    pub(super) draws: bool,
     /// Whether an expression runs a query.
     pub(super) is_costly: bool,
 }
@@ -160,6 +162,7 @@ impl Scope {
     fn read(&mut self, other: &Self) {
         self.mentioned.extend(&other.mentioned);
         self.is_delicate |= other.is_delicate;
+        self.draws |= other.draws;
     }
 
     fn bind(&mut self, places: impl IntoIterator<Item = Place>) {
@@ -248,6 +251,7 @@ impl Algebra {
                 }
                 Expr::Apply(function, arguments) => {
                     scope.is_delicate |= function.is_delicate();
+                    scope.draws |= function.draws();
                     // A replacement from the data can end the run, as a pattern can.
                     scope.is_delicate |= matches!(function, Function::Text(super::function::TextFunction::Replace(_)))
                         && !matches!(self[arguments[2]], Expr::Term(Place::Constant(_)));

@@ -148,9 +148,13 @@ pub(super) static BUILT_IN: &[(&str, Function, usize, usize)] = &[
 ];
 
 impl Function {
-    /// Whether it draws a new value on each call, or takes from the data a pattern that may be unusable.
-    pub(super) fn is_delicate(&self) -> bool {
+    /// Whether it gives a new value on each call.
+    pub(super) fn draws(&self) -> bool {
         matches!(self, Self::BNode | Self::Rand | Self::Uuid | Self::StrUuid)
-            || matches!(self, Self::Test(Test::Regex(None)) | Self::Text(TextFunction::Replace(None)))
+    }
+
+    /// Whether it draws, or takes from the data a pattern that may be unusable.
+    pub(super) fn is_delicate(&self) -> bool {
+        self.draws() || matches!(self, Self::Test(Test::Regex(None)) | Self::Text(TextFunction::Replace(None)))
     }
 }

@@ -119,11 +119,12 @@ impl<'a> Run<'a> {
                 .iter()
                 .map(|&var| if self.is_pinned(var) { self.row[var.index()] } else { TermId::NONE }),
         );
-        inputs.extend(self.active.map(|(name, _)| name));
+        let graph = self.active.map(|(name, _)| name);
+        inputs.extend(graph);
         if let Some(table) = subplan.recall.as_ref().and_then(|recall| recall.get(&inputs)) {
             return self.table(table, next);
         }
-        let table = match self.recent.get(&subplan.block) {
+        let table = match self.recent.get(&(subplan.block, graph)) {
             Some((earlier, table)) if *earlier == inputs => Rc::clone(table),
             _ => {
                 let (start, table) = (self.steps, Rc::new(self.tabulate(subplan)));
@@ -132,7 +133,7 @@ impl<'a> Run<'a> {
                 {
                     recall.keep(&key, || self.lasting(Table::clone(&table)));
                 }
-                self.recent.insert(subplan.block, (inputs, Rc::clone(&table)));
+                self.recent.insert((subplan.block, graph), (inputs, Rc::clone(&table)));
                 table
             }
         };

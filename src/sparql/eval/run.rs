@@ -36,8 +36,8 @@ pub(in crate::sparql) struct Run<'a> {
     pub(super) active: Option<(TermId, &'a TripleSet)>,
     /// The terms that this run has computed, numbered after all others.
     made: Interner,
-    /// The latest solutions of each subquery, with all that they depend on.
-    pub(super) recent: HashMap<BlockId, (Row, Rc<Table>)>,
+    /// The latest solutions of each subquery in each graph, with all that they depend on.
+    pub(super) recent: HashMap<(BlockId, Option<TermId>), (Row, Rc<Table>)>,
     pub(super) steps: u64,
     next_check: u64,
     last_step: u64,

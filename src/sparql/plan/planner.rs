@@ -53,16 +53,58 @@ pub(in crate::sparql) fn plan(
     Plan { body, blocks, exists, constants, named, strangers }
 }
 
+impl Subplan {
+    /// All that a block may bind, with nothing passed in and nothing kept.
+    fn plain(block: BlockId, scope: &Scope, limit: Option<u64>) -> Self {
+        let (named, passed, substituted) = Default::default();
+        let modifier = Modifier::Select(Selection { limit, ..Selection::default() });
+        let outputs = scope.possible.iter().copied().collect();
+        Self { block, outputs, modifier, named, passed, substituted, solutions: None, recall: None }
+    }
+}
+
 impl Planner<'_> {
     fn add_block(&mut self, ops: Vec<Op>) -> BlockId {
         self.blocks.push(ops);
         BlockId::new(self.blocks.len() - 1)
     }
 
+    /// For the whole pattern of a query, a subquery or an EXISTS.
+    fn body(&mut self, group: GroupId, known: &Known) -> BlockId {
+        let mut ops = Vec::new();
+        self.group(group, known, false, &mut ops);
+        self.add_block(ops)
+    }
+
+    /// For a group within another.
     fn block(&mut self, group: GroupId, known: &Known, is_optional: bool) -> BlockId {
         let mut ops = Vec::new();
-        self.group(group, known, is_optional, &mut ops);
+        self.nested(group, known, is_optional, &mut ops);
         self.add_block(ops)
+    }
+
+    /// A group that draws values does not start from the row, or it would draw others for each row that it joins.
+    fn nested(&mut self, id: GroupId, outer: &Known, is_optional: bool, ops: &mut Vec<Op>) {
+        let (algebra, group) = (self.algebra, &self.algebra[id]);
+        let elements_draw = || group.elements.iter().any(|element| algebra.element_scope(element).draws);
+        if !group.scope.draws || is_optional && !elements_draw() {
+            return self.group(id, outer, is_optional, ops);
+        }
+        let (mut agenda, mut inner) = (Agenda::new(algebra, group), Vec::new());
+        let later = if is_optional { std::mem::take(&mut agenda.filters) } else { Vec::new() };
+        let is_substituted = |&var: &Var| !algebra.is_prebound(var) && outer.may_be_pinned(var);
+        let substituted = Vec::from_iter(group.scope.mentioned.iter().copied().filter(is_substituted));
+        deep(|| self.schedule(agenda, outer.inside_subquery(algebra, &[], &substituted), &mut inner));
+        let subplan = Subplan { substituted, ..Subplan::plain(self.add_block(inner), &group.scope, None) };
+        ops.push(Op::Subquery(Box::new(subplan)));
+        self.late_filters(later, outer, &group.scope, ops);
+    }
+
+    /// The filters of an optional group that was evaluated apart from the row.
+    fn late_filters(&mut self, filters: Vec<(ExprId, Scope)>, outer: &Known, group: &Scope, ops: &mut Vec<Op>) {
+        let mut known = outer.clone();
+        known.learn(group);
+        self.filters(filters.into_iter().map(|(filter, _)| filter).collect(), &known, ops);
     }
 
     /// The filters of an optional group see the row as well.
@@ -84,9 +126,7 @@ impl Planner<'_> {
             (if is_optional { std::mem::take(&mut agenda.filters) } else { Vec::new() }, Vec::new());
         deep(|| self.schedule(agenda, outer.without(&hidden), &mut inner));
         ops.push(Op::Hide(hidden, self.add_block(inner)));
-        let mut known = outer.clone();
-        known.learn(&group.scope);
-        self.filters(later.into_iter().map(|(filter, _)| filter).collect(), &known, ops);
+        self.late_filters(later, outer, &group.scope, ops);
     }
 
     fn schedule(&mut self, mut agenda: Agenda<'_>, mut known: Known, ops: &mut Vec<Op>) {
@@ -127,16 +167,8 @@ impl Planner<'_> {
         let ((part, scope), mut inside, mut block) = (agenda.split_off(&places, is_free), known.clone(), Vec::new());
         inside.runs_once = true;
         self.schedule(part, inside, &mut block);
-        ops.push(Op::Detached(Box::new(Subplan {
-            block: self.add_block(block),
-            outputs: scope.possible.iter().copied().collect(),
-            modifier: Modifier::Select(Selection { limit: Some(DETACHED_ROWS as u64), ..Selection::default() }),
-            named: Vec::new(),
-            passed: Vec::new(),
-            substituted: Vec::new(),
-            solutions: Some(OnceLock::new()),
-            recall: None,
-        })));
+        let subplan = Subplan::plain(self.add_block(block), &scope, Some(DETACHED_ROWS as u64));
+        ops.push(Op::Detached(Box::new(Subplan { solutions: Some(OnceLock::new()), ..subplan })));
         known.learn(&scope);
         true
     }
@@ -163,7 +195,7 @@ impl Planner<'_> {
                     let answer = self.is_constant(scope, known).then(OnceLock::new);
                     let mut inside = known.inside_exists();
                     inside.runs_once |= answer.is_some();
-                    let block = self.block(group, &inside, false);
+                    let block = self.body(group, &inside);
                     let inputs = scope.mentioned.iter().copied().filter(|&var| known.may_be_bound(var));
                     let recall = self.may_recur(scope, known).then(|| (inputs.collect(), Recall::new()));
                     self.exists.insert(group, Exists { block, pins, answer, recall });
@@ -194,7 +226,7 @@ impl Planner<'_> {
                 )
             }
             &Element::Path(start, path, end) => Op::Path(Box::new(self.path([start, end], path, known))),
-            Element::Union(groups) if groups.len() == 1 => return self.group(groups[0], known, false, ops),
+            Element::Union(groups) if groups.len() == 1 => return self.nested(groups[0], known, false, ops),
             Element::Union(groups) => Op::Union(groups.iter().map(|&group| self.block(group, known, false)).collect()),
             &Element::Graph(name, group) => self.graph(name, group, known),
             Element::Values(vars, rows) => {
@@ -271,7 +303,7 @@ impl Planner<'_> {
         let mut known = outer.inside_subquery(algebra, &passed, &substituted);
         let is_constant = substituted.is_empty() && self.is_constant(&scope, &known);
         known.runs_once |= is_constant;
-        let block = self.block(subquery.pattern, &known, false);
+        let block = self.body(subquery.pattern, &known);
         known.learn(&scope);
         self.expressions(subquery.modifier.expressions(), &known);
         Subplan {

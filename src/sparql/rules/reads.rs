@@ -40,9 +40,7 @@ impl Query {
     /// Whether it makes the same triples of a solution, whatever other solutions there are.
     fn is_plain_construct(&self) -> bool {
         let Parsed { algebra, body, template, form } = &*self.parsed;
-        let draws = |expr: &Expr| {
-            matches!(expr, Expr::Apply(Function::BNode | Function::Rand | Function::Uuid | Function::StrUuid, _))
-        };
+        let draws = |expr: &Expr| matches!(expr, Expr::Apply(function, _) if function.draws());
         *form == Form::Construct
             && matches!(&body.modifier, Modifier::Select(all) if all.limit.is_none() && all.offset == 0)
             && template.iter().flatten().filter_map(|place| place.var()).all(|var| algebra.name(var).is_some())

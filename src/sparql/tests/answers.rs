@@ -1,7 +1,7 @@
 //! Answers that the W3C suite and the random queries do not cover.
 
 use super::parsed;
-use crate::graph::Memo;
+use crate::graph::{Graph, Memo};
 use crate::schema::Prefixes;
 use crate::sparql::dataset::{Binding, Dataset};
 use crate::sparql::query::Glimpse;
@@ -9,13 +9,16 @@ use crate::support::control::Cancel;
 use crate::support::error::{ErrorKind, Result};
 use crate::testing;
 
-/// The sorted solutions, with `-` for an unbound variable.
 fn try_solutions(query: &str, turtle: &str) -> Result<Vec<String>> {
-    let graph = testing::graph(&format!("PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> {turtle}"));
+    solutions_in(query, &testing::graph(&format!("PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> {turtle}")))
+}
+
+/// The sorted solutions, with `-` for an unbound variable.
+fn solutions_in(query: &str, graph: &Graph) -> Result<Vec<String>> {
     let (memo, mut prefixes) = (Memo::default(), Prefixes::default());
     prefixes.insert("", "http://example.org/");
     prefixes.insert("xsd", "http://www.w3.org/2001/XMLSchema#");
-    let data = Dataset::new(&graph, &memo);
+    let data = Dataset::new(graph, &memo);
     let shown = |cell: &Option<Binding>| {
         cell.as_ref().map_or("-".to_owned(), |cell| prefixes.brief(data.text_of(cell)).replace('"', "'"))
     };
@@ -198,4 +201,34 @@ fn a_string_that_keeps_growing_meets_a_limit() {
     let double = |at: usize| format!("BIND(CONCAT({}) AS ?a{}) ", vec![format!("?a{at}"); 700].join(", "), at + 1);
     let query = format!("SELECT ?a4 {{ BIND('a' AS ?a0) {} }}", String::from_iter((0..4).map(double)));
     assert_eq!(try_solutions(&query, "").unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn a_group_draws_its_values_once_whatever_it_is_joined_with() {
+    let data = ":a :p :x . :b :p :y . :c :p :x . :x :q 1 . :y :q 2 . :z :q 3 . :w :q 4 . :v :q 5 .";
+    for (pattern, rows_and_values) in [
+        ("?s :p ?o BIND(UUID() AS ?u)", "3 3"),
+        ("?s :p ?o { BIND(UUID() AS ?u) }", "3 1"),
+        ("?s :p ?o { ?o :q ?n BIND(BNODE() AS ?u) }", "3 2"),
+        ("?s :p ?o { SELECT ?o (STRUUID() AS ?u) { ?o :q ?n } }", "3 2"),
+        ("?s :p ?o OPTIONAL { ?o :q ?n BIND(RAND() AS ?u) FILTER(?s != :b) }", "3 1"),
+        ("?s :p ?o { ?o :q 1 BIND(UUID() AS ?u) } UNION { VALUES ?k { 1 1 } BIND(UUID() AS ?u) }", "8 3"),
+        ("?s :p ?o BIND(?s AS ?u) FILTER EXISTS { { BIND(RAND() AS ?r) FILTER(?o = :x) } }", "2 2"),
+    ] {
+        let query = format!("SELECT (COUNT(*) AS ?rows) (COUNT(DISTINCT ?u) AS ?values) {{ {pattern} }}");
+        assert_eq!(solutions(&query, data), [rows_and_values], "{pattern}");
+    }
+}
+
+#[test]
+fn a_group_draws_its_values_once_in_each_graph() {
+    let mut graph = testing::graph(":a :p :x . :b :p :x .");
+    let triple = graph.triples().next().unwrap();
+    for name in ["<urn:first>", "<urn:second>"] {
+        let name = graph.named.names.intern(name);
+        graph.named.quads.push((name, triple));
+    }
+    let pattern = "?s :p ?o GRAPH ?g { ?t :p ?o BIND(UUID() AS ?u) }";
+    let query = format!("SELECT (COUNT(*) AS ?rows) (COUNT(DISTINCT ?u) AS ?values) {{ {pattern} }}");
+    assert_eq!(solutions_in(&query, &graph).unwrap(), ["4 2"]);
 }
