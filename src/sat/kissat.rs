@@ -46,8 +46,9 @@ pub(super) fn solve(
     let solver = Handle(unsafe { kissat_init() });
     let (configuration, options): (_, &[_]) = match tuning {
         Tuning::Default => (c"default", &[]),
-        // The classical start: no trial assignments, and every variable false.
-        Tuning::Plain => (c"plain", &[(c"lucky", 0), (c"phase", 0)]),
+        // The classical start: no trial assignments, and every variable false. It stays in the mode that
+        // the default, which runs beside it, comes to only later.
+        Tuning::Plain => (c"plain", &[(c"lucky", 0), (c"phase", 0), (c"stable", 2)]),
         Tuning::Stable => (c"sat", &[(c"stable", 2)]),
         Tuning::Focused => (c"unsat", &[]),
     };

@@ -22,7 +22,7 @@ mod varisat;
 pub(crate) use clique::largest_clique;
 pub(crate) use cnf::Cnf;
 pub(crate) use count::{Counting, count};
-pub(crate) use decide::{Matrix, Strategy, cubes, decide, favour};
+pub(crate) use decide::{Matrix, Strategy, cubes, decide, favour, most_switches};
 pub(crate) use list::{Lister, Source, Step};
 pub(crate) use problem::Problem;
 pub(crate) use proof::refute;

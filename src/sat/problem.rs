@@ -13,6 +13,7 @@ pub(super) struct Constraint<'p> {
 }
 
 impl<'p> Constraint<'p> {
+    #[inline]
     pub(super) fn clause(self) -> Option<&'p [Lit]> {
         (self.need == 1).then_some(self.lits)
     }
@@ -27,6 +28,7 @@ impl<'p> Constraint<'p> {
         }
     }
 
+    #[inline]
     pub(super) fn all(self) -> impl Iterator<Item = Lit> + Clone + 'p {
         self.guards.iter().chain(self.lits).copied()
     }
@@ -58,13 +60,20 @@ impl Problem {
         Self { variables, ..Self::default() }
     }
 
-    /// Empty, with as much room as `self` takes.
-    pub(super) fn emptied(&self) -> Self {
-        Self {
-            variables: self.variables,
-            lits: Vec::with_capacity(self.lits.len()),
-            entries: Vec::with_capacity(self.len()),
+    /// What is left where each literal is true (1), false (-1) or open (0).
+    #[inline]
+    pub(super) fn under(&self, value: impl Fn(Lit) -> i8) -> Self {
+        let (lits, entries) = (Vec::with_capacity(self.lits.len()), Vec::with_capacity(self.len()));
+        let mut rest = Self { variables: self.variables, lits, entries };
+        let open = |lit: &Lit| value(*lit) == 0;
+        let held = |lits: &[Lit]| lits.iter().filter(|&&lit| value(lit) > 0).count() as u32;
+        for it in self.constraints() {
+            let have = held(it.lits);
+            if have < it.need && held(it.guards) == 0 {
+                rest.add(it.guards.iter().copied().filter(open), it.lits.iter().copied().filter(open), it.need - have);
+            }
         }
+        rest
     }
 
     pub(super) fn from_cnf(cnf: &Cnf) -> Self {

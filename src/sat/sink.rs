@@ -41,6 +41,7 @@ impl Sink for Cnf {
 impl Sink for Problem {
     const COMPACT: bool = true;
 
+    #[inline]
     fn new_variable(&mut self) -> Var {
         self.variables += 1;
         Var::new(self.variables as u32 - 1)
@@ -60,6 +61,7 @@ impl Sink for Problem {
 }
 
 /// The binomial coefficient, or `u32::MAX` if it is above that.
+#[inline]
 pub(crate) fn subset_count(of: usize, size: usize) -> usize {
     let step = |count: u64, taken: usize| {
         Some(count * (of - taken) as u64 / (taken as u64 + 1)).filter(|&count| count <= u32::MAX.into())

@@ -17,10 +17,12 @@ impl Polarity {
     pub(crate) const NEGATIVE: Self = Self(2);
     pub(crate) const BOTH: Self = Self(3);
 
+    #[inline]
     pub(crate) fn flipped(self) -> Self {
         Self((self.0 & 1) << 1 | self.0 >> 1)
     }
 
+    #[inline]
     pub(crate) fn contains(self, other: Self) -> bool {
         self | other == self
     }
@@ -38,12 +40,14 @@ impl Polarity {
 
 impl BitOr for Polarity {
     type Output = Self;
+    #[inline]
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 }
 
 impl BitOrAssign for Polarity {
+    #[inline]
     fn bitor_assign(&mut self, other: Self) {
         self.0 |= other.0;
     }

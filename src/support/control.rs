@@ -23,8 +23,9 @@ impl Cancel {
     }
 
     /// Whether the work has been asked to stop.
+    #[inline]
     pub fn is_cancelled(&self) -> bool {
-        self.flag.load(Ordering::Relaxed) || self.parent.as_ref().is_some_and(|p| p.is_cancelled())
+        std::iter::successors(Some(self), |it| it.parent.as_deref()).any(|it| it.flag.load(Ordering::Relaxed))
     }
 
     /// A handle that stops with this one, and can also be stopped alone.
@@ -32,6 +33,7 @@ impl Cancel {
         Self { flag: Arc::default(), parent: Some(Arc::new(self.clone())) }
     }
 
+    #[inline]
     pub(crate) fn check(&self) -> Result<()> {
         if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
     }

@@ -59,7 +59,19 @@ impl<T: Copy> Lists<T> {
 
     #[inline]
     pub(crate) fn of(&self, key: usize) -> &[T] {
-        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+        &self.items[self.span(key)]
+    }
+
+    /// Where a key's list lies among [`Self::items`].
+    #[inline]
+    pub(crate) fn span(&self, key: usize) -> std::ops::Range<usize> {
+        self.starts[key] as usize..self.starts[key + 1] as usize
+    }
+
+    /// All lists, end to end.
+    #[inline]
+    pub(crate) fn items(&self) -> &[T] {
+        &self.items
     }
 
     /// How many lists have been pushed.

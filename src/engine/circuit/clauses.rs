@@ -7,8 +7,9 @@
 //! reader's clauses, so an asserted circuit comes out as a person would write it.
 
 use super::{Circuit, Gate, GateId, Signal};
-use crate::sat::{Cnf, Lit, Sink, Var, subset_count};
+use crate::sat::{Cnf, Lit, Sink, subset_count};
 use fixedbitset::FixedBitSet;
+use std::num::NonZeroU32;
 
 /// A threshold is written as one clause for each subset of inputs while there are at most this many.
 const MAX_SUBSETS: usize = 130;
@@ -20,7 +21,8 @@ const MAX_COPIES: usize = 4;
 #[derive(Debug)]
 pub(crate) struct Clauses<S = Cnf> {
     pub(crate) cnf: S,
-    variables: Vec<Option<Var>>,
+    /// By gate: one more than the index of its variable.
+    variables: Vec<Option<NonZeroU32>>,
     supported: FixedBitSet,
     asserted: FixedBitSet,
     /// Signals whose clauses exist in some form. Any further use goes through a variable.
@@ -39,18 +41,20 @@ pub(crate) struct Clauses<S = Cnf> {
 #[derive(Clone, Copy, Debug)]
 struct Guard {
     lits: [Lit; MAX_GUARD],
-    length: usize,
+    length: u32,
 }
 
 impl Guard {
+    /// There are at most [`MAX_GUARD`].
+    #[inline]
     fn new(given: &[Lit]) -> Self {
-        let mut lits = [Lit::positive(0); MAX_GUARD];
-        lits[..given.len()].copy_from_slice(given);
-        Self { lits, length: given.len() }
+        let lits = std::array::from_fn(|at| given.get(at).copied().unwrap_or(Lit::positive(0)));
+        Self { lits, length: given.len() as u32 }
     }
 
+    #[inline]
     fn lits(&self) -> &[Lit] {
-        &self.lits[..self.length]
+        &self.lits[..self.length as usize]
     }
 }
 
@@ -116,7 +120,7 @@ impl<S: Sink> Clauses<S> {
     /// The literal of a signal, if its gate has a variable.
     #[inline]
     pub(crate) fn literal(&self, signal: Signal) -> Option<Lit> {
-        self.variables.get(signal.gate().index()).copied().flatten().map(|var| var.lit(signal.is_negated()))
+        Some(Lit::new(self.variables.get(signal.gate().index()).copied()??.get() - 1, signal.is_negated()))
     }
 
     /// What a model says of a signal. A gate with no variable counts as false.
@@ -125,12 +129,18 @@ impl<S: Sink> Clauses<S> {
         signal.constant().or_else(assigned).unwrap_or(signal.is_negated())
     }
 
-    fn variable(&mut self, gate: GateId) -> Var {
+    /// Counters add gates while clauses are written, so the tables must be able to follow at any time.
+    #[inline]
+    fn make_room(&mut self, gate: GateId) {
         if self.variables.len() <= gate.index() {
-            self.variables.resize((gate.index() + 1).next_power_of_two(), None);
-            self.supported.grow(2 * self.variables.len());
+            self.grow(gate.index() + gate.index() / 8 + 1);
         }
-        *self.variables[gate.index()].get_or_insert_with(|| self.cnf.new_variable())
+    }
+
+    #[cold]
+    fn grow(&mut self, gates: usize) {
+        self.variables.resize(gates, None);
+        [&mut self.supported, &mut self.asserted, &mut self.written].into_iter().for_each(|set| set.grow(2 * gates));
     }
 
     /// The literal of a signal that is supported already.
@@ -145,7 +155,12 @@ impl<S: Sink> Clauses<S> {
     }
 
     fn promise(&mut self, signal: Signal) -> Lit {
-        let lit = self.variable(signal.gate()).lit(signal.is_negated());
+        self.make_room(signal.gate());
+        let lit = self.literal(signal).unwrap_or_else(|| {
+            let variable = self.cnf.new_variable();
+            self.variables[signal.gate().index()] = NonZeroU32::new(variable.idx32() + 1);
+            variable.lit(signal.is_negated())
+        });
         let signs = [(signal, lit), (!signal, !lit)];
         for &(signal, lit) in &signs[..if self.one_direction { 1 } else { 2 }] {
             if !self.supported.put(signal.index()) {
@@ -163,6 +178,8 @@ impl<S: Sink> Clauses<S> {
             let Some((lit, signal)) = self.promised.pop() else { return };
             let guard = Guard::new(&[!lit]);
             match circuit.gate(signal.gate()) {
+                // A guess needs no clause.
+                Gate::Variable { .. } if circuit.condition(signal) == signal => {}
                 Gate::True | Gate::Variable { .. } => self.pending.push((guard, circuit.condition(signal))),
                 Gate::AtLeast { .. } => self.write_gate(circuit, guard, signal),
             }
@@ -187,6 +204,7 @@ impl<S: Sink> Clauses<S> {
 
     /// Whether to write a gate into each of its readers. For a shared one that is so if it stays
     /// small and cannot cascade: a conjunction or disjunction of variables, with few inputs or few readers.
+    #[inline]
     fn can_inline(&self, circuit: &Circuit, signal: Signal) -> bool {
         let (readers, inputs) = (usize::from(circuit.readers[signal.gate().index()]), circuit.inputs(signal.gate()));
         let is_variable = |input: &Signal| matches!(circuit.gate(input.gate()), Gate::Variable { .. });
@@ -199,13 +217,11 @@ impl<S: Sink> Clauses<S> {
     }
 
     fn write_gate(&mut self, circuit: &mut Circuit, guard: Guard, signal: Signal) {
-        if guard.length == 0 {
-            self.asserted.grow((signal.index() + 1).next_power_of_two());
-            if self.asserted.put(signal.index()) {
-                return;
-            }
+        self.make_room(signal.gate());
+        if guard.length == 0 && self.asserted.put(signal.index()) {
+            return;
         }
-        self.written.grow_and_insert(signal.index());
+        self.written.insert(signal.index());
         match demand(circuit, signal) {
             Some((1, _)) => self.write_disjunction(circuit, guard, signal),
             Some((need, of)) if need == of && S::COMPACT && guard.length == 1 => {
@@ -256,18 +272,18 @@ impl<S: Sink> Clauses<S> {
         let (mut clause, mut disjuncts) = (std::mem::take(&mut self.clause), std::mem::take(&mut self.disjuncts));
         let mut conjunction = None;
         disjuncts.clear();
-        self.nested.push(signal);
+        self.nested.extend(operands(circuit, signal).rev());
         while let Some(next) = self.nested.pop() {
             match demand(circuit, next) {
-                Some((1, _)) if next == signal || self.can_inline(circuit, next) => {
-                    self.written.grow_and_insert(next.index());
+                Some((1, _)) if self.can_inline(circuit, next) => {
+                    self.written.insert(next.index());
                     self.nested.extend(operands(circuit, next).rev());
                 }
                 Some(_) if self.can_inline(circuit, next) && conjunction.is_none() => conjunction = Some(next),
                 _ => disjuncts.push(next),
             }
         }
-        if guard.length + disjuncts.len() > MAX_GUARD {
+        if guard.lits().len() + disjuncts.len() > MAX_GUARD {
             disjuncts.extend(conjunction.take());
         }
         clause.clear();

@@ -14,7 +14,6 @@ pub(crate) use arithmetic::Number;
 pub(crate) use clauses::Clauses;
 pub(crate) use signal::{GateId, Signal};
 
-use crate::graph::widen;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use std::hash::BuildHasher;
@@ -31,10 +30,12 @@ struct Links {
     first: GateId,
     /// In the chain that this gate is in.
     next: GateId,
+    /// This gate's oldest input, which tells most gates of a chain apart without a look at them.
+    oldest: Signal,
 }
 
 impl Links {
-    const NONE: Self = Self { first: END, next: END };
+    const NONE: Self = Self { first: END, next: END, oldest: Signal::TRUE };
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -92,6 +93,7 @@ impl Circuit {
     }
 
     /// Gates and wires.
+    #[inline]
     pub(crate) fn size(&self) -> usize {
         self.gates.len() + self.inputs.len()
     }
@@ -107,6 +109,7 @@ impl Circuit {
     }
 
     /// What must hold for a variable, with this sign, to hold. For any other signal, that signal.
+    #[inline]
     pub(crate) fn condition(&self, signal: Signal) -> Signal {
         match self.gate(signal.gate()) {
             Gate::Variable { if_false, .. } if signal.is_negated() => if_false,
@@ -129,6 +132,7 @@ impl Circuit {
         values
     }
 
+    #[inline]
     fn push(&mut self, gate: Gate) -> GateId {
         self.gates.push(gate);
         self.readers.push(0);
@@ -136,17 +140,20 @@ impl Circuit {
         GateId::new(self.gates.len() - 1)
     }
 
+    #[inline]
     fn note_reader(&mut self, signal: Signal) {
         let readers = &mut self.readers[signal.gate().index()];
         *readers = readers.saturating_add(1);
     }
 
     /// A variable with no conditions.
+    #[inline]
     pub(crate) fn variable(&mut self) -> Signal {
         self.push(Gate::Variable { if_true: Signal::TRUE, if_false: Signal::TRUE }).into()
     }
 
     /// Makes a variable equal to `definition`, which may depend on it.
+    #[inline]
     pub(crate) fn define(&mut self, variable: Signal, definition: Signal) {
         self.note_reader(definition);
         self.gates[variable.gate().index()] = Gate::Variable { if_true: definition, if_false: !definition };
@@ -192,6 +199,8 @@ impl Circuit {
     pub(crate) fn reserve(&mut self, gates: usize) {
         self.gates.reserve(gates);
         self.links.reserve(gates);
+        self.readers.reserve(gates);
+        self.inputs.reserve(2 * gates);
     }
 
     /// The gate with exactly this threshold and these sorted inputs.
@@ -208,10 +217,11 @@ impl Circuit {
             if gate == END {
                 return Err(None);
             }
-            if is_same(gate) {
+            let links = self.links[gate.index()];
+            if links.oldest == inputs[0] && is_same(gate) {
                 return Ok(gate);
             }
-            gate = self.links[gate.index()].next;
+            gate = links.next;
         }
         let hash = self.hasher.hash_one((need, inputs)) as u32;
         let found = self.table.find(widen(hash), |&(known, gate)| known == hash && is_same(gate));
@@ -231,10 +241,17 @@ impl Circuit {
             self.table.insert_unique(widen(hash), (hash, gate), |&(hash, _)| widen(hash));
         } else {
             let newest = list[list.len() - 1].gate();
+            self.links[gate.index()].oldest = list[0];
             self.links[gate.index()].next = std::mem::replace(&mut self.links[newest.index()].first, gate);
         }
         gate
     }
+}
+
+/// A stored hash as `hashbrown` wants it: a table takes its tag from the top bits and its slot from the bottom ones.
+#[inline]
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 #[inline]
@@ -246,7 +263,16 @@ fn key<'c>(gates: &[Gate], inputs: &'c [Signal], gate: GateId) -> (u32, &'c [Sig
 }
 
 /// Folds constants and opposite pairs, sorts, and turns a low threshold into the negation of a high one.
+#[inline]
 fn normalise(mut need: usize, list: &mut Vec<Signal>) -> Normal {
+    // Most gates have two inputs that are neither constants nor alike.
+    if let ([one, other], 1 | 2) = (&mut list[..], need)
+        && one.gate() != other.gate()
+        && (*one).min(*other).constant().is_none()
+    {
+        (*one, *other) = ((*one).min(*other).negated_if(need == 1), (*one).max(*other).negated_if(need == 1));
+        return Normal::Gate { need: 2, negated: need == 1 };
+    }
     list.sort_unstable();
     let mut kept = 0;
     for at in 0..list.len() {

@@ -16,7 +16,7 @@ pub(super) struct Step {
 }
 
 impl Step {
-    #[inline]
+    #[inline(always)]
     pub(super) fn ends(self, graph: &Graph, node: NodeId) -> &[NodeId] {
         graph.ends(node, self.predicate, self.direction)
     }

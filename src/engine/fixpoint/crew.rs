@@ -65,7 +65,11 @@ impl<'a> Unfolder<'a> {
     fn share(&mut self, program: &Program<'a>, pairs: &[Pair], holds: &mut [bool]) -> Result<()> {
         let mut members = std::mem::take(&mut self.crew.members);
         let size = self.crew.size.min(rayon::current_num_threads());
-        members.resize_with(size, || Self::new(Arc::clone(&self.program), &self.cancel));
+        members.resize_with(size, || {
+            let mut member = Self::new(Arc::clone(&self.program), &self.cancel);
+            member.prepare_for(pairs.len());
+            member
+        });
         let length = pairs.len().div_ceil((size + 1) * SHARES_EACH);
         let (shares, errors) =
             (Mutex::new(pairs.chunks(length).zip(holds.chunks_mut(length)).enumerate()), Mutex::new(Vec::new()));

@@ -9,7 +9,7 @@ use foldhash::HashSet;
 use std::cmp::Ordering;
 
 impl Program<'_> {
-    #[inline]
+    #[inline(never)]
     pub(super) fn leaf_holds(&self, leaf: &Leaf<'_>, node: NodeId, cancel: &Cancel) -> Result<bool> {
         let (domain, graph) = (&self.instance.domain, self.graph());
         Ok(match leaf {

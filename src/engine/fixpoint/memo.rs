@@ -51,7 +51,7 @@ impl Memo {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set(&mut self, node: NodeId, signal: Signal, domain_size: usize) {
         match (&mut *self, signal.constant()) {
             (Self::Dense(signals), _) => signals[node.index()] = signal,
@@ -59,7 +59,15 @@ impl Memo {
                 let (word, shift) = place(node);
                 words[word] = words[word] & !(3 << shift) | (1 + 2 * u64::from(value)) << shift;
             }
-            (Self::Constants(_), None) => {
+            _ => self.set_sparse(node, signal, domain_size),
+        }
+    }
+
+    /// For a table that is sparse, or must become so because it has room only for constants.
+    #[inline(never)]
+    fn set_sparse(&mut self, node: NodeId, signal: Signal, domain_size: usize) {
+        match (&mut *self, signal.constant()) {
+            (Self::Constants(_) | Self::Dense(_), _) => {
                 self.move_to(Self::Sparse(HashMap::default(), true), domain_size);
                 self.set(node, signal, domain_size);
             }
@@ -69,9 +77,16 @@ impl Memo {
                 if *has_open && signals.len() * DENSITY > domain_size {
                     self.move_to(Self::Dense(vec![Signal::ABSENT; domain_size]), domain_size);
                 } else if !*has_open && signals.len() * CONSTANT_DENSITY > domain_size {
-                    self.move_to(Self::Constants(vec![0; domain_size.div_ceil(NODES_IN_WORD)]), domain_size);
+                    self.make_dense(domain_size);
                 }
             }
+        }
+    }
+
+    /// Does nothing unless the table is sparse and has only constants.
+    pub(super) fn make_dense(&mut self, domain_size: usize) {
+        if let Self::Sparse(_, false) = self {
+            self.move_to(Self::Constants(vec![0; domain_size.div_ceil(NODES_IN_WORD)]), domain_size);
         }
     }
 

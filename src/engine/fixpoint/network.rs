@@ -94,6 +94,7 @@ impl Network {
         self.gates().filter_map(|gate| Some((gate, self.pair(gate)?)))
     }
 
+    #[inline]
     fn push(&mut self, node: Node, inputs: impl IntoIterator<Item = Signal>) -> Signal {
         self.nodes.push(node);
         self.inputs.extend(inputs);
@@ -102,6 +103,7 @@ impl Network {
     }
 
     /// An atom that [`Self::define`] has yet to give its input.
+    #[inline]
     pub(super) fn atom(&mut self, pair: Pair) -> Signal {
         self.push(Node::Atom(pair), [Signal::ABSENT])
     }

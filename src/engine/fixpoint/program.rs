@@ -116,6 +116,7 @@ pub(crate) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
+    #[inline]
     pub(super) fn graph(&self) -> &'a Graph {
         self.instance.domain.graph
     }

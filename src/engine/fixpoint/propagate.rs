@@ -63,6 +63,17 @@ fn index_readers(network: &Network) -> (Vec<u32>, Vec<Signal>) {
     (starts, readers)
 }
 
+/// For each gate, how many true inputs make it true, and how many false ones false.
+#[cold]
+fn demands(network: &Network) -> Vec<[u32; 2]> {
+    let demand = |gate: GateId| match network.node(gate) {
+        Node::AtLeast(need) => [need, network.inputs(gate).len() as u32 - need + 1],
+        Node::Atom(_) => [1, 1],
+        Node::True | Node::Undefined | Node::Match(_) => [u32::MAX; 2],
+    };
+    network.gates().map(demand).collect()
+}
+
 /// The edges of a matching, by what they surely fit and by what they may fit.
 #[derive(Clone, Debug)]
 struct Extremes {
@@ -77,6 +88,7 @@ pub(crate) struct Bounds<'a> {
     pub(super) wiring: Arc<Wiring>,
     pub(super) values: Values,
     /// For each gate, how many more true inputs make it true, and how many more false ones false.
+    /// Empty until something is decided.
     missing: Vec<[u32; 2]>,
     extremes: Vec<Extremes>,
     /// Signals that have come to hold, and whose readers have not been told.
@@ -90,11 +102,6 @@ pub(crate) struct Bounds<'a> {
 
 impl<'a> Bounds<'a> {
     pub(super) fn new(program: Arc<Program<'a>>, network: Network, cancel: &Cancel) -> Result<Self> {
-        let missing = network.gates().map(|gate| match network.node(gate) {
-            Node::AtLeast(need) => [need, network.inputs(gate).len() as u32 - need + 1],
-            Node::Atom(_) => [1, 1],
-            Node::True | Node::Undefined | Node::Match(_) => [u32::MAX; 2],
-        });
         let extremes = network.matchings.iter().map(|matching| Extremes {
             sure: matching.bag.resolve(|condition| condition == Signal::TRUE),
             possible: matching.bag.resolve(|_| true),
@@ -102,7 +109,7 @@ impl<'a> Bounds<'a> {
         let mut bounds = Self {
             program,
             values: Values::undecided(network.gate_count()),
-            missing: missing.collect(),
+            missing: Vec::new(),
             extremes: extremes.collect(),
             news: Vec::new(),
             stale: network.matchings.iter().map(|matching| matching.bag.open.len()).zip(0..).collect(),
@@ -174,6 +181,9 @@ impl<'a> Bounds<'a> {
         let wiring = Arc::clone(&self.wiring);
         loop {
             while let Some(held) = self.news.pop() {
+                if self.missing.is_empty() {
+                    self.missing = demands(&wiring.network);
+                }
                 tell(held);
                 for &reader in wiring.readers(held.gate()) {
                     let input = reader.negated_if(held.is_negated());

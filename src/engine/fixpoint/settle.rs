@@ -62,15 +62,16 @@ impl Bounds<'_> {
     /// Those reach the goals with one polarity, and depend on nothing that does so with both or
     /// that lies in a stratum that is not monotone. Any correct assignment can be changed to take
     /// their extreme fixpoint without losing a goal.
-    pub(crate) fn settle_one_sided(&mut self, goals: &[Signal]) -> Result<()> {
-        let open = self.open_atoms();
-        if open.is_empty() {
-            return Ok(());
+    /// If there are none, it returns the [`Self::polarities`] that showed this, which are still good.
+    pub(crate) fn settle_one_sided(&mut self, goals: &[Signal]) -> Result<Option<Vec<Polarity>>> {
+        if self.network().atoms().all(|(atom, _)| !self.values.is_open(atom)) {
+            return Ok(None);
         }
         let polarity = self.polarities(goals);
-        if open.iter().all(|(_, atom)| matches!(polarity[atom.index()], Polarity::NONE | Polarity::BOTH)) {
-            return Ok(());
+        if self.network().atoms().all(|(atom, _)| matches!(polarity[atom.index()], Polarity::NONE | Polarity::BOTH)) {
+            return Ok(Some(polarity));
         }
+        let open = self.open_atoms();
         let two_sided = open.iter().map(|&(_, atom)| atom).filter(|atom| polarity[atom.index()] == Polarity::BOTH);
         let contested = self.dependents(two_sided.collect());
         for stratum in open.chunk_by(|one, other| one.0 == other.0) {
@@ -83,7 +84,7 @@ impl Bounds<'_> {
             }
             self.propagate()?;
         }
-        Ok(())
+        Ok(None)
     }
 
     /// How each undecided gate reaches the goals, or an atom that may leave no correct assignment, through undecided gates.
@@ -99,16 +100,19 @@ impl Bounds<'_> {
         // Only a gate that changes after the sweep has passed it goes on the stack.
         let mut pending = Vec::new();
         for swept in (0..network.gate_count()).rev() {
-            pending.extend((polarity[swept] != Polarity::NONE).then_some(GateId::new(swept)));
-            while let Some(gate) = pending.pop() {
+            let mut next = (polarity[swept] != Polarity::NONE).then_some(GateId::new(swept));
+            while let Some(gate) = next {
                 let sign = polarity[gate.index()];
                 for &input in network.inputs(gate) {
                     let (known, sign) = (&mut polarity[input.gate().index()], signed(input, sign));
                     if !known.contains(sign) && self.values.is_open(input.gate()) {
                         *known |= sign;
-                        pending.extend((input.gate().index() >= swept).then_some(input.gate()));
+                        if input.gate().index() >= swept {
+                            pending.push(input.gate());
+                        }
                     }
                 }
+                next = pending.pop();
             }
         }
         polarity

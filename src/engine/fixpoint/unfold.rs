@@ -3,7 +3,7 @@
 //! A recursive name stops the descent: it becomes an atom, whose shape is unfolded later from a
 //! worklist. So the depth of recursion here is that of the schema, never that of the data.
 
-use super::automaton::{Automaton, Position};
+use super::automaton::{Automaton, Position, Step};
 use super::crew::Crew;
 use super::memo::Memo;
 use super::network::Network;
@@ -27,6 +27,8 @@ const MAX_NETWORK_SIZE: usize = 200_000_000;
 const PATIENCE: u32 = 4096;
 /// The most pairs whose local parts are decided together.
 const WAVE: usize = 1 << 16;
+/// Four entries of a table of constants take a byte.
+const DENSE_ENTRIES_PER_PAIR: usize = 128;
 /// Levels of recursion between looks at the room on the stack.
 const STACK_STRIDE: u32 = 16;
 
@@ -50,8 +52,12 @@ pub(crate) struct Unfolder<'a> {
     undefined: Vec<GateId>,
     /// The inputs of the gates under construction, innermost last.
     inputs: Vec<Signal>,
+    /// The ends that were looked up last. The constraints on one property come one after another.
+    recent: Option<((NodeId, Step), &'a [NodeId])>,
     steps: u32,
     depth: u32,
+    /// Why a step gave `None`. An `Option` is returned in registers, and a `Result` through memory.
+    failure: Option<Error>,
 }
 
 impl<'a> Unfolder<'a> {
@@ -66,8 +72,10 @@ impl<'a> Unfolder<'a> {
             crew: Crew::default(),
             undefined: Vec::new(),
             inputs: Vec::new(),
+            recent: None,
             steps: 0,
             depth: 0,
+            failure: None,
         }
     }
 
@@ -76,6 +84,7 @@ impl<'a> Unfolder<'a> {
         let (program, mut pairs) = (Arc::clone(&self.program), pairs.into_iter());
         let is_atom = |pair: &Pair| program.strata.of(pair.name).recursive;
         let (mut signals, mut wave) = (Vec::with_capacity(pairs.size_hint().0), Vec::new());
+        self.prepare_for(pairs.size_hint().0);
         while let Some(first) = pairs.next() {
             wave.extend([first].into_iter().chain(pairs.by_ref().take(WAVE - 1)));
             let direct = Vec::from_iter(wave.iter().copied().filter(|pair| !is_atom(pair)));
@@ -97,14 +106,24 @@ impl<'a> Unfolder<'a> {
         Ok(signals)
     }
 
+    /// Many pairs ask about the same few values again and again, so the leaves get dense tables at once if there is room.
+    pub(super) fn prepare_for(&mut self, pairs: usize) {
+        let domain_size = self.program.instance.domain.len();
+        let leaves = self.program.ops.iter().filter(|(op, _)| matches!(op, Op::Leaf(_))).filter_map(|&(_, memo)| memo);
+        if pairs >= WAVE / 16 && leaves.clone().count() * domain_size <= DENSE_ENTRIES_PER_PAIR * pairs {
+            leaves.for_each(|memo| self.memos[memo.index()].make_dense(domain_size));
+        }
+    }
+
     /// The signal of a name's shape at a node, given whether its local part holds there.
     #[inline]
     fn shape_of(&mut self, program: &Program<'a>, pair: Pair, local_part: bool) -> Result<Signal> {
-        match &program.parts[pair.name.index()].rest[..] {
-            _ if !local_part => Ok(Signal::FALSE),
-            &[only] => self.test(program, only, pair.node),
+        let signal = match &program.parts[pair.name.index()].rest[..] {
+            _ if !local_part => Some(Signal::FALSE),
+            &[only] => self.signal(program, only, pair.node),
             rest => self.at_least(program, rest.len(), rest.iter().map(|&test| (test, pair.node))),
-        }
+        };
+        signal.ok_or_else(|| self.take_failure())
     }
 
     /// Works breadth first, a wave of atoms at a time.
@@ -125,13 +144,14 @@ impl<'a> Unfolder<'a> {
 
     #[inline(always)]
     fn recall(&self, memo: MemoId, node: NodeId) -> Option<Signal> {
-        self.memos[memo.index()].get(node).or_else(|| {
-            let settled = self.settled.as_ref()?;
-            Some(settled.values.of(settled.memos[memo.index()].get(node)?).map_or(Network::undefined(), Signal::from))
-        })
+        if let Some(known) = self.memos[memo.index()].get(node) {
+            return Some(known);
+        }
+        let settled = self.settled.as_ref()?;
+        Some(settled.values.of(settled.memos[memo.index()].get(node)?).map_or(Network::undefined(), Signal::from))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn remember(&mut self, memo: MemoId, node: NodeId, signal: Signal) {
         self.memos[memo.index()].set(node, signal, self.program.instance.domain.len());
         if self.settled.is_some() && signal.constant().is_none() {
@@ -141,26 +161,67 @@ impl<'a> Unfolder<'a> {
 
     #[inline]
     pub(super) fn test(&mut self, program: &Program<'a>, test: Test, node: NodeId) -> Result<Signal> {
+        self.signal(program, test, node).ok_or_else(|| self.take_failure())
+    }
+
+    #[inline]
+    fn or_fail<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.failure = Some(error)).ok()
+    }
+
+    #[cold]
+    fn take_failure(&mut self) -> Error {
+        self.failure.take().expect("a step that fails leaves its error")
+    }
+
+    #[inline(always)]
+    fn ends(&mut self, program: &Program<'a>, step: Step, node: NodeId) -> &'a [NodeId] {
+        match self.recent {
+            Some((key, ends)) if key == (node, step) => ends,
+            _ => self.recent.insert(((node, step), step.ends(program.graph(), node))).1,
+        }
+    }
+
+    /// What is remembered already costs no call.
+    #[inline(always)]
+    fn signal(&mut self, program: &Program<'a>, test: Test, node: NodeId) -> Option<Signal> {
         let (op, memo) = &program.ops[test.op.index()];
-        if let Some(known) = memo.and_then(|memo| self.recall(memo, node)) {
-            return Ok(known.negated_if(test.negated));
-        }
+        let known = match (op, *memo) {
+            (_, Some(memo)) => self.recall(memo, node),
+            (&Op::Count(need, step, Test::TRUE), None) => {
+                Some(Signal::from(self.ends(program, step, node).len() >= need))
+            }
+            _ => None,
+        };
+        let signal = if known.is_some() { known } else { self.unfold(program, op, *memo, node) };
+        Some(signal?.negated_if(test.negated))
+    }
+
+    fn unfold(&mut self, program: &Program<'a>, op: &Op<'a>, memo: Option<MemoId>, node: NodeId) -> Option<Signal> {
         self.steps = self.steps.wrapping_add(1);
-        if self.steps.is_multiple_of(PATIENCE) {
-            self.check_limits()?;
-        }
         self.depth += 1;
-        let signal = if self.depth % STACK_STRIDE == STACK_STRIDE - 1 {
-            deep(|| self.op(program, op, *memo, node))
+        let signal = if self.steps.is_multiple_of(PATIENCE) || self.depth.is_multiple_of(STACK_STRIDE) {
+            self.op_after_checks(program, op, memo, node)
         } else {
-            self.op(program, op, *memo, node)
+            self.op(program, op, memo, node)
         };
         self.depth -= 1;
-        let signal = signal?;
-        if let Some(memo) = *memo {
-            self.remember(memo, node, signal);
+        if let Some(memo) = memo {
+            self.remember(memo, node, signal?);
         }
-        Ok(signal.negated_if(test.negated))
+        signal
+    }
+
+    #[inline(never)]
+    fn op_after_checks(
+        &mut self,
+        program: &Program<'a>,
+        op: &Op<'a>,
+        memo: Option<MemoId>,
+        node: NodeId,
+    ) -> Option<Signal> {
+        self.or_fail(self.check_limits())?;
+        deep(|| self.op(program, op, memo, node))
     }
 
     fn check_limits(&self) -> Result<()> {
@@ -170,29 +231,47 @@ impl<'a> Unfolder<'a> {
         self.cancel.check()
     }
 
-    fn op(&mut self, program: &Program<'a>, op: &Op<'a>, memo: Option<MemoId>, node: NodeId) -> Result<Signal> {
+    #[inline(always)]
+    fn op(&mut self, program: &Program<'a>, op: &Op<'a>, memo: Option<MemoId>, node: NodeId) -> Option<Signal> {
         match op {
-            Op::Leaf(leaf) => program.leaf_holds(leaf, node, &self.cancel).map(Signal::from),
+            Op::Leaf(leaf) => self.or_fail(program.leaf_holds(leaf, node, &self.cancel)).map(Signal::from),
             &Op::Name(name) if program.strata.of(name).recursive => {
                 let atom = self.network.atom(Pair { name, node });
                 self.undefined.push(atom.gate());
-                Ok(atom)
+                Some(atom)
             }
-            &Op::Name(name) => self.test(program, program.body(name), node),
+            &Op::Name(name) => self.signal(program, program.body(name), node),
             Op::AtLeast(need, operands) => {
                 self.at_least(program, *need, operands.iter().map(|&operand| (operand, node)))
             }
-            &Op::Count(need, step, Test::TRUE) => Ok(Signal::from(step.ends(program.graph(), node).len() >= need)),
-            &Op::Count(need, step, test) => {
-                self.at_least(program, need, step.ends(program.graph(), node).iter().map(|&end| (test, end)))
+            &Op::Count(need, step, test) => match self.ends(program, step, node) {
+                ends if ends.len() < need => Some(Signal::FALSE),
+                &[only] if need == 1 => self.signal(program, test, only),
+                ends => self.at_least(program, need, ends.iter().map(|&end| (test, end))),
+            },
+            Op::CountEnds(need, path, test) => self.count_ends(program, *need, path, *test, node),
+            Op::Reach(path, test) => {
+                let signal = self.reach(program, path, *test, memo.expect("every closure has tables"), node);
+                self.or_fail(signal)
             }
-            Op::CountEnds(need, path, test) => {
-                self.check_limits()?;
-                self.at_least(program, *need, path.ends(program.graph(), &[node]).map(|end| (*test, end)))
+            Op::Match(matcher, intakes) => {
+                let signal = self.matching(program, *matcher, intakes, node);
+                self.or_fail(signal)
             }
-            Op::Reach(path, test) => self.reach(program, path, *test, memo.expect("every closure has tables"), node),
-            Op::Match(matcher, intakes) => self.matching(program, *matcher, intakes, node),
         }
+    }
+
+    #[inline(never)]
+    fn count_ends(
+        &mut self,
+        program: &Program<'a>,
+        need: usize,
+        path: &Automaton,
+        test: Test,
+        node: NodeId,
+    ) -> Option<Signal> {
+        self.or_fail(self.check_limits())?;
+        self.at_least(program, need, path.ends(program.graph(), &[node]).map(|end| (test, end)))
     }
 
     /// Stops as soon as the constants among the tests decide the result.
@@ -202,11 +281,11 @@ impl<'a> Unfolder<'a> {
         program: &Program<'a>,
         mut need: usize,
         mut tests: impl Iterator<Item = (Test, NodeId)>,
-    ) -> Result<Signal> {
+    ) -> Option<Signal> {
         let start = self.inputs.len();
         while need > 0 && tests.size_hint().1.is_none_or(|left| left + self.inputs.len() - start >= need) {
             let Some((test, node)) = tests.next() else { break };
-            match self.test(program, test, node)? {
+            match self.signal(program, test, node)? {
                 Signal::TRUE => need -= 1,
                 Signal::FALSE => {}
                 open => self.inputs.push(open),
@@ -214,7 +293,7 @@ impl<'a> Unfolder<'a> {
         }
         let signal = self.network.at_least(need, &self.inputs[start..]);
         self.inputs.truncate(start);
-        Ok(signal)
+        Some(signal)
     }
 
     fn any(&mut self, mut signals: Vec<Signal>) -> Signal {
@@ -226,6 +305,7 @@ impl<'a> Unfolder<'a> {
 
     /// Explores the new part of the product of graph and automaton. All positions in one of its
     /// strongly connected components reach the same ends, so they share one gate and no cycle arises.
+    #[inline(never)]
     fn reach(
         &mut self,
         program: &Program<'a>,
@@ -268,6 +348,7 @@ impl<'a> Unfolder<'a> {
         Ok(signals[0])
     }
 
+    #[inline(never)]
     fn matching(
         &mut self,
         program: &Program<'a>,

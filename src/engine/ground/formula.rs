@@ -76,6 +76,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
     }
 
     /// A signal of the network in the circuit of its part.
+    #[inline]
     pub(crate) fn signal(&self, signal: Signal) -> Signal {
         self.signals[signal.gate().index()].negated_if(signal.is_negated())
     }
@@ -124,6 +125,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
         Ok(())
     }
 
+    #[inline]
     fn check_limits(&self, circuit: &Circuit) -> Result<()> {
         if circuit.size() > MAX_CIRCUIT_SIZE {
             return Err(Error::limit(format!("the circuit has more than {MAX_CIRCUIT_SIZE} gates and wires")));
@@ -136,6 +138,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
         bounds.network().inputs(gate).iter().copied().filter(|input| bounds.values().is_open(input.gate()))
     }
 
+    #[inline]
     fn is_grounded(&self, gate: GateId) -> bool {
         self.signals[gate.index()] != Signal::ABSENT
     }
@@ -145,14 +148,21 @@ impl<'b, 'a> Grounder<'b, 'a> {
         let network = self.bounds.network();
         let first_new = formula.atoms.len();
         for &gate in gates {
-            if matches!(network.node(gate), Node::Atom(_)) && !self.is_grounded(gate) {
-                self.ground_atom(formula, gate);
+            match network.node(gate) {
+                Node::Atom(_) if self.is_grounded(gate) => {}
+                Node::Atom(_) if network.inputs(gate)[0].gate() == gate => {
+                    self.signals[gate.index()] = self.new_variable(formula, gate)
+                }
+                Node::Atom(_) => self.ground_atom(formula, gate),
+                _ => {}
             }
         }
         for &gate in gates {
+            if self.is_grounded(gate) {
+                continue;
+            }
             self.check_limits(&formula.circuit)?;
             self.signals[gate.index()] = match network.node(gate) {
-                _ if self.is_grounded(gate) => continue,
                 Node::True | Node::Undefined | Node::Atom(_) => continue,
                 Node::AtLeast(need) => formula
                     .circuit
@@ -211,6 +221,7 @@ impl<'b, 'a> Grounder<'b, 'a> {
             .then(|| only.negated_if(signal.is_negated()))
     }
 
+    #[inline]
     fn new_variable(&self, formula: &mut Formula<'a>, gate: GateId) -> Signal {
         let variable = formula.circuit.variable();
         if let Node::Atom(pair) = self.bounds.network().node(gate) {

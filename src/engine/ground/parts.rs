@@ -16,7 +16,11 @@ pub(crate) struct Part {
 impl Part {
     /// All that the goals depend on, and all that could leave no correct assignment.
     pub(crate) fn whole(bounds: &Bounds<'_>, goals: &[Signal]) -> Self {
-        let polarities = bounds.polarities(goals);
+        Self::reaching(bounds, goals, &bounds.polarities(goals))
+    }
+
+    /// The same, where it is known how each gate reaches the goals.
+    pub(crate) fn reaching(bounds: &Bounds<'_>, goals: &[Signal], polarities: &[Polarity]) -> Self {
         let gates = bounds.network().gates().filter(|gate| polarities[gate.index()] != Polarity::NONE).collect();
         let goals = (0..goals.len()).filter(|&at| bounds.values().is_open(goals[at].gate())).collect();
         Self { gates, goals }

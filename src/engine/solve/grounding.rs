@@ -20,6 +20,8 @@ pub(crate) struct Grounding<'a> {
     pub(crate) target_signals: Vec<Signal>,
     /// For each of the other pairs.
     pub(crate) signals: Vec<Signal>,
+    /// The goals that were settled for, with how each gate reaches them, if settling found that out.
+    polarities: Option<(Vec<Signal>, Vec<Polarity>)>,
 }
 
 impl<'a> Grounding<'a> {
@@ -56,7 +58,7 @@ impl<'a> Grounding<'a> {
         stats.size("target pairs", targets.len());
         stats.size("network gates", unfolded.bounds.network().gate_count() - 1);
         stats.size("solver calls", 0);
-        Ok(Self { unfolded, targets, target_signals, signals })
+        Ok(Self { unfolded, targets, target_signals, signals, polarities: None })
     }
 
     /// Every pair, in the order of output.
@@ -97,12 +99,13 @@ impl<'a> Grounding<'a> {
         stats: &mut Stats,
     ) -> Result<()> {
         let (start, bounds) = (Instant::now(), &mut self.unfolded.bounds);
+        self.polarities = None;
         if semantics.is_fixpoint() || semantics.extends_lfp() && bounds.program().strata.is_stratified() {
             bounds.complete(&Default::default(), &greatest(bounds.program(), semantics))?;
         } else if semantics.extends_lfp() {
             bounds.well_founded()?;
         } else if settings.uses(Technique::Shortcut) {
-            bounds.settle_one_sided(goals)?;
+            self.polarities = bounds.settle_one_sided(goals)?.map(|polarities| (goals.to_vec(), polarities));
         }
         stats.phase("fixpoint", start);
         Ok(())
@@ -120,9 +123,17 @@ impl<'a> Grounding<'a> {
         Grounder::new(self.bounds(), settings.uses(Technique::Merging), settings.match_budget, &settings.cancel)
     }
 
-    /// What is left for search, in parts that can be searched apart.
+    /// What is left for search.
+    pub(crate) fn whole(&self, goals: &[Signal]) -> Part {
+        match &self.polarities {
+            Some((settled, polarities)) if settled == goals => Part::reaching(self.bounds(), goals, polarities),
+            _ => Part::whole(self.bounds(), goals),
+        }
+    }
+
+    /// The same, in parts that can be searched apart.
     pub(crate) fn parts(&self, goals: &[Signal], settings: &Settings) -> Vec<Part> {
-        let whole = Part::whole(self.bounds(), goals);
+        let whole = self.whole(goals);
         match whole.gates.len() {
             0 => Vec::new(),
             _ if settings.uses(Technique::Components) => whole.split(self.bounds(), goals, BATCH),

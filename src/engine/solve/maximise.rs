@@ -16,6 +16,9 @@ const MAX_CHUNKS: usize = 16;
 const MIN_CHUNK: usize = 1024;
 /// The conflicts that one chunk may take.
 const CHUNK_PATIENCE: u32 = 200;
+/// A goal that outlasts so many conflicts is worth a local search that is so many times as long.
+const PROBE_PATIENCE: u32 = 500;
+const PERSISTENCE: usize = 10;
 /// So few goals go to the portfolio one by one. Asking for any one of them would hide the structure that it looks for.
 const FEW_GOALS: usize = 6;
 
@@ -32,6 +35,10 @@ impl Search<'_, '_> {
     pub(crate) fn maximise(&mut self, goals: &[Signal]) -> Result<Option<(Choices, Vec<usize>)>> {
         if let Some(found) = self.decide(goals, None)? {
             return Ok(Some((found.choices, Vec::new())));
+        }
+        if let Some(found) = self.colour_most(&distinct(goals))? {
+            let failing = (0..goals.len()).filter(|&at| !found.holds(goals[at])).collect();
+            return Ok(Some((found.choices, failing)));
         }
         let mut progress = Progress::default();
         if goals.is_empty() || !self.take_on(goals, &mut progress)? {
@@ -67,13 +74,20 @@ impl Search<'_, '_> {
 
     /// Requires the goals that come cheaply. Says no if it finds that there is no assignment at all.
     pub(super) fn take_on(&mut self, goals: &[Signal], progress: &mut Progress) -> Result<bool> {
-        let mut open = goals.to_vec();
-        open.sort_unstable();
-        open.dedup();
+        let mut open = distinct(goals);
         if open.len() > FEW_GOALS && self.can_walk() {
-            let Some(found) = self.walk(&open)? else { return Ok(false) };
+            let Some(mut found) = self.walk(&open, 1)? else { return Ok(false) };
+            if self.is_hard_to_extend(&found, &open)? {
+                found = self.walk(&open, PERSISTENCE)?.unwrap_or(found);
+            }
             self.keep_holding(&found, &mut open);
             progress.best = Some(found);
+            // Often local search leaves only goals that propagation refutes, and then one question does for all.
+            if open.len() > FEW_GOALS
+                && matches!(self.attempt(&[], Some(&open), false, CHUNK_PATIENCE)?, Attempt::Core(_))
+            {
+                progress.refuted.append(&mut open);
+            }
         }
         if open.len() <= FEW_GOALS {
             progress.postponed = open;
@@ -81,6 +95,13 @@ impl Search<'_, '_> {
             self.take_on_chunks(&open, progress)?;
         }
         Ok(true)
+    }
+
+    /// Whether several goals fail, and the first of them takes a search to add or to refute.
+    fn is_hard_to_extend(&mut self, found: &Found, goals: &[Signal]) -> Result<bool> {
+        let (mut wanted, failing): (Vec<Signal>, Vec<Signal>) = goals.iter().partition(|&&goal| found.holds(goal));
+        wanted.extend(failing.first());
+        Ok(failing.len() > 1 && matches!(self.attempt(&wanted, None, false, PROBE_PATIENCE)?, Attempt::GaveUp))
     }
 
     fn take_on_chunks(&mut self, goals: &[Signal], progress: &mut Progress) -> Result<()> {
@@ -115,4 +136,11 @@ impl Search<'_, '_> {
         self.require(&goals.iter().copied().filter(|&goal| found.holds(goal)).collect::<Vec<_>>());
         goals.retain(|&goal| !found.holds(goal));
     }
+}
+
+fn distinct(goals: &[Signal]) -> Vec<Signal> {
+    let mut goals = goals.to_vec();
+    goals.sort_unstable();
+    goals.dedup();
+    goals
 }

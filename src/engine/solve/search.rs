@@ -117,12 +117,31 @@ impl<'s, 'a> Search<'s, 'a> {
             let model = self.solve(&mut clauses, &mut solver, &Request::default())?.into_model();
             return Ok(model.map(|model| self.found(&clauses, &model)));
         }
-        let (mut clauses, start) = (self.write(&asserted, any_of.unwrap_or_default()), Instant::now());
+        let solution = self.solve_once(&asserted, any_of.unwrap_or_default())?;
+        Ok(solution.map(|(clauses, model)| self.found(&clauses, &model)))
+    }
+
+    /// Whether [`Self::decide`] would find an assignment in which all hold.
+    pub(crate) fn can_hold(&mut self, all: &[Signal]) -> Result<bool> {
+        Ok(if self.formula.needs_refinement() {
+            self.decide(all, None)?.is_some()
+        } else {
+            self.solve_once(all, &[])?.is_some()
+        })
+    }
+
+    /// For a formula that needs no refinement.
+    fn solve_once(
+        &mut self,
+        asserted: &[Signal],
+        supported: &[Signal],
+    ) -> Result<Option<(Clauses<Problem>, Vec<bool>)>> {
+        let (mut clauses, start) = (self.write(asserted, supported), Instant::now());
         let problem = std::mem::take(&mut clauses.cnf);
-        let model = sat::decide(problem, &|| self.symmetries(&clauses, &asserted), &self.settings.strategy())?;
+        let model = sat::decide(problem, &|| self.symmetries(&clauses, asserted), &self.settings.strategy())?;
         self.stats.phase("search", start);
         self.stats.size("solver calls", 1);
-        Ok(model.map(|model| self.found(&clauses, &model)))
+        Ok(model.map(|model| (clauses, model)))
     }
 
     fn symmetries(&self, clauses: &Clauses<Problem>, asserted: &[Signal]) -> Vec<sat::Matrix> {
@@ -146,12 +165,27 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// An assignment in which local search has made many of the goals hold, if there is any. It is reliable for all of them.
-    pub(super) fn walk(&mut self, goals: &[Signal]) -> Result<Option<Found>> {
+    pub(super) fn walk(&mut self, goals: &[Signal], persistence: usize) -> Result<Option<Found>> {
         let (mut clauses, start) = (self.write(&self.required.clone(), goals), Instant::now());
         let soft = self.support(&mut clauses, goals);
-        let Some(model) = sat::favour(&clauses.cnf, &soft, &self.settings.strategy())? else { return Ok(None) };
+        let Some(model) = sat::favour(&clauses.cnf, &soft, persistence, &self.settings.strategy())? else {
+            return Ok(None);
+        };
         self.stats.phase("search", start);
         Ok(Some(self.found(&clauses, &model)))
+    }
+
+    /// If each goal is to colour one vertex of a graph, and not all can hold: an assignment in which
+    /// no further one could. It is reliable for all of them.
+    pub(super) fn colour_most(&mut self, goals: &[Signal]) -> Result<Option<Found>> {
+        if self.formula.needs_refinement() {
+            return Ok(None);
+        }
+        let (mut clauses, start) = (self.write::<Problem>(&[], goals), Instant::now());
+        let switches = self.support(&mut clauses, goals);
+        let model = sat::most_switches(&clauses.cnf, &switches, &self.settings.strategy())?;
+        self.stats.phase("search", start);
+        Ok(model.map(|model| self.found(&clauses, &model)))
     }
 
     /// From now on the incremental solver and [`Self::find`] only find assignments in which these signals hold.
@@ -172,7 +206,7 @@ impl<'s, 'a> Search<'s, 'a> {
         }
     }
 
-    fn support(&mut self, clauses: &mut Clauses, signals: &[Signal]) -> Vec<Lit> {
+    fn support(&mut self, clauses: &mut Clauses<impl Sink>, signals: &[Signal]) -> Vec<Lit> {
         signals.iter().map(|&signal| clauses.support(&mut self.formula.circuit, signal)).collect()
     }
 

@@ -281,12 +281,15 @@ fn check_encodings(case: &Case, instance: &Instance, plain: &Evaluator, all: &[A
 fn many_competing_targets_fail_minimally() {
     let catalogue =
         "shape A = A shape B = B shape Ok = (A or B) and not (A and exists :p . A) and not (B and exists :p . B)\n";
-    // The larger ones begin with local search.
-    for (seed, nodes) in cases(6).map(|seed| (seed, 30)).chain([(0, 120), (6, 150), (12, 200)]) {
+    // The larger ones begin with local search. Without loops they are colourings.
+    for (seed, nodes) in cases(12).map(|seed| (seed, 30)).chain([(0, 120), (6, 150), (12, 200), (18, 150)]) {
         let mut rng = crate::support::rng::Rng::new(seed);
         let graph = testing::graph(
             &(0..nodes * 3 / 2)
-                .map(|_| format!(":n{} :p :n{} .\n", rng.below(nodes), rng.below(nodes)))
+                .map(|_| (rng.below(nodes), rng.below(nodes)))
+                .chain((seed % 12 < 6).then_some((0, 0)))
+                .filter(|(one, other)| seed % 12 < 6 || one != other)
+                .map(|(one, other)| format!(":n{one} :p :n{other} .\n"))
                 .collect::<String>(),
         );
         let failing = |targets: &[String]| {

@@ -256,19 +256,22 @@ pub(crate) fn verdict(
         return Ok(Verdict::new(semantics, true, goals.iter().any(|&goal| grounding.value(goal).is_none())));
     }
     let goals = if violated { &[] } else { &goals[..] };
-    let part = Part::whole(grounding.bounds(), goals);
+    let part = grounding.whole(goals);
     if part.gates.is_empty() {
         return Ok(Verdict::new(semantics, true, violated));
     }
     let mut grounder = grounding.grounder(settings);
     let mut search = Search::new(&mut grounder, &part, false, settings, stats)?;
     let goals: Vec<Signal> = part.goals.iter().map(|&at| grounder.signal(goals[at])).collect();
+    // The solvers can use the memory.
+    drop((grounder, part));
+    drop(grounding);
     if semantics.is_brave() {
-        return Ok(Verdict::new(semantics, true, search.decide(&goals, None)?.is_none()));
+        return Ok(Verdict::new(semantics, true, !search.can_hold(&goals)?));
     }
     let some_target_fails = search.formula.circuit.or(goals);
-    if some_target_fails != Signal::FALSE && search.decide(&[some_target_fails], None)?.is_some() {
+    if some_target_fails != Signal::FALSE && search.can_hold(&[some_target_fails])? {
         return Ok(Verdict::Violates);
     }
-    Ok(Verdict::new(semantics, search.decide(&[], None)?.is_some(), violated))
+    Ok(Verdict::new(semantics, search.can_hold(&[])?, violated))
 }

@@ -7,12 +7,13 @@ use super::conflicts::Conflicts;
 use crate::sat::problem::{Problem, code};
 use crate::sat::{Lit, holds};
 use crate::support::lists::Lists;
+use smallvec::SmallVec;
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
 pub(super) struct Choices<'p> {
     problem: &'p Problem,
-    /// The place of each choice among the constraints, in rising order.
+    /// The place of each choice among the constraints.
     clauses: Vec<usize>,
     /// By variable: the choice in which it is an option.
     owners: Vec<Option<u32>>,
@@ -30,23 +31,37 @@ impl<'p> Choices<'p> {
         }
         let (mut clauses, mut owners) = (Vec::new(), vec![None; problem.variables]);
         let mut entangled = vec![false; 2 * problem.variables];
+        let mut claim = |at: usize, options: &[Lit]| {
+            let is_choice = options.iter().all(|lit| owners[lit.vidx()].is_none()) && is_plain(options);
+            if is_choice {
+                options.iter().for_each(|option| owners[option.vidx()] = Some(clauses.len() as u32));
+                clauses.push(at);
+            }
+            is_choice
+        };
+        // A conflict between two options that have no other conflict looks like a choice, so longer clauses go first.
+        let mut pairs = Vec::new();
         for (at, constraint) in problem.constraints().enumerate() {
-            let is_option = |lit: &Lit| occurrences[code(*lit)] == 1 && owners[lit.vidx()].is_none();
-            match constraint.clause() {
-                // Of a choice between two and a conflict between two options, the first is the choice.
-                Some(options) if options.iter().all(is_option) && is_plain(options) => {
-                    options.iter().for_each(|option| owners[option.vidx()] = Some(clauses.len() as u32));
-                    clauses.push(at);
-                }
+            match constraint.clause().filter(|lits| lits.iter().all(|&lit| occurrences[code(lit)] == 1)) {
+                Some(options @ [_, _]) => pairs.push((at, options)),
+                Some(options) if claim(at, options) => {}
                 _ if constraint.binaries().is_some() => {}
                 _ => constraint.all().for_each(|lit| entangled[code(!lit)] = true),
             }
+        }
+        for (at, options) in pairs {
+            claim(at, options);
         }
         Self { problem, clauses, owners, entangled, implied: OnceCell::new() }
     }
 
     pub(super) fn len(&self) -> usize {
         self.clauses.len()
+    }
+
+    /// Its place among the constraints.
+    pub(super) fn place(&self, choice: usize) -> usize {
+        self.clauses[choice]
     }
 
     pub(super) fn options(&self, choice: usize) -> &'p [Lit] {
@@ -183,7 +198,7 @@ impl<'p> Choices<'p> {
 
 /// Whether no variable occurs twice.
 fn is_plain(clause: &[Lit]) -> bool {
-    let mut variables: Vec<usize> = clause.iter().map(|lit| lit.vidx()).collect();
+    let mut variables: SmallVec<[usize; 16]> = clause.iter().map(|lit| lit.vidx()).collect();
     variables.sort_unstable();
     variables.windows(2).all(|pair| pair[0] != pair[1])
 }

@@ -1,6 +1,6 @@
 //! One satisfiability question, with every technique that keeps the answer.
 //!
-//! The problem is propagated, stripped of choices that can be made last, and split into
+//! The problem is propagated, stripped of pure literals and of choices that can be made last, and split into
 //! components. Each of those goes to a portfolio of searches, unless it is a colouring that its
 //! graph settles. Whatever model comes back is checked against the problem as it was given.
 
@@ -9,11 +9,14 @@ mod colouring;
 mod components;
 mod conflicts;
 pub(crate) mod cubes;
+mod eviction;
+mod local_search;
 mod look_ahead;
 mod portfolio;
 mod probsat;
 mod progress;
 mod propagator;
+mod pure;
 mod schedule;
 mod searches;
 mod strategy;
@@ -22,8 +25,10 @@ mod tabu;
 mod task;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod weighting;
 
+pub(crate) use colouring::most_switches;
 pub(crate) use strategy::Strategy;
 pub(crate) use symmetry::Matrix;
 pub(crate) use weighting::favour;
@@ -81,6 +86,7 @@ fn solve_in_parts(
 ) -> Result<Decision> {
     let mut model = vec![false; problem.variables];
     let Some(residue) = propagate(problem, &mut model) else { return Ok(None) };
+    let residue = if strategy.stripping { pure::eliminate(residue, &mut model) } else { residue };
     let small = if strategy.components { SMALL_COMPONENT } else { usize::MAX };
     let choices = Choices::new(&residue);
     let stripped = if strategy.stripping { choices.strip() } else { Vec::new() };

@@ -1,13 +1,13 @@
 //! A parallel portfolio: different searches run on one problem, and the first answer stands.
 //!
-//! The threads share the task and the look-ahead tree, and no learnt clauses. Nobody waits for
+//! The threads share the task and the trees of the exhaustive searches, and no learnt clauses. Nobody waits for
 //! those that lose: they are told to stop, and free their memory in their own time.
 
-use super::look_ahead::Tree;
 use super::schedule::{Roster, explore, learn};
 use super::searches::{Searches, Turn};
 use super::strategy::Strategy;
 use super::task::{Decision, Task};
+use super::tree::Tree;
 use crate::sat::solver::Tuning;
 use crate::sat::{Answer, Backend, Problem, Request, Solver};
 use crate::support::control::Cancel;
@@ -51,7 +51,7 @@ pub(super) fn solve(task: Task, strategy: &Strategy<'_>) -> Result<Decision> {
     match backend {
         Backend::Auto => {}
         Backend::Kissat if cfg!(feature = "cadical") => {
-            return outcome(learn(&mut Searches::new(&task, None, seed, cancel), Tuning::Default));
+            return outcome(learn(&mut Searches::new(&task, seed, cancel), &[], Tuning::Default));
         }
         _ => {
             return Ok(Solver::new(backend, seed, cancel)?
@@ -59,13 +59,13 @@ pub(super) fn solve(task: Task, strategy: &Strategy<'_>) -> Result<Decision> {
                 .into_model());
         }
     }
-    let tree = strategy.look_ahead.then(|| task.tree()).flatten();
-    let roster =
-        Roster { local_search: strategy.local_search, exhaustive: strategy.look_ahead, alone: strategy.threads <= 1 };
+    let trees =
+        if strategy.look_ahead { [task.tree(), task.dpll()].into_iter().flatten().collect() } else { Vec::new() };
+    let roster = Roster { local_search: strategy.local_search, alone: strategy.threads <= 1 };
     if roster.alone {
-        return outcome(explore(&mut Searches::new(&task, tree.as_ref(), seed, cancel), roster));
+        return outcome(explore(&mut Searches::new(&task, seed, cancel), &trees, roster));
     }
-    race(task, tree, roster, strategy)
+    race(task, trees, roster, strategy)
 }
 
 fn outcome(last: Turn) -> Result<Decision> {
@@ -82,18 +82,18 @@ impl Drop for StopOnDrop {
 }
 
 /// Thread 1 explores, and the others learn clauses.
-fn race(task: Task, tree: Option<Tree>, roster: Roster, strategy: &Strategy<'_>) -> Result<Decision> {
+fn race(task: Task, trees: Vec<Tree>, roster: Roster, strategy: &Strategy<'_>) -> Result<Decision> {
     let threads = strategy.threads.min(MAX_THREADS).min(2 + MAX_COPIED_SIZE / task.problem.size().max(1));
-    let (shared, stop) = (Arc::new((task, tree)), StopOnDrop(strategy.cancel.child()));
+    let (shared, stop) = (Arc::new((task, trees)), StopOnDrop(strategy.cancel.child()));
     let (sender, outcomes) = mpsc::channel();
     let start = |thread: usize| {
         let (shared, stop, sender) = (Arc::clone(&shared), stop.0.clone(), sender.clone());
         let seed = strategy.seed.wrapping_add(thread as u64);
         let work = move || {
-            let mut searches = Searches::new(&shared.0, shared.1.as_ref(), seed, &stop);
+            let mut searches = Searches::new(&shared.0, seed, &stop);
             let last = catch_unwind(AssertUnwindSafe(|| match thread {
-                1 => explore(&mut searches, roster),
-                _ => learn(&mut searches, TUNINGS[thread.saturating_sub(1) % TUNINGS.len()]),
+                1 => explore(&mut searches, &shared.1, roster),
+                _ => learn(&mut searches, &shared.1, TUNINGS[thread.saturating_sub(1) % TUNINGS.len()]),
             }));
             // Nobody listens once there is an answer.
             let _ = sender.send(last.map(outcome));

@@ -210,20 +210,7 @@ impl Propagator {
 
     /// What is left of the problem under the trail.
     pub(super) fn residue(&self, problem: &Problem) -> Problem {
-        let mut residue = problem.emptied();
-        let open = |lit: &Lit| self.values[code(*lit)] == 0;
-        let held = |lits: &[Lit]| lits.iter().filter(|&&lit| self.values[code(lit)] > 0).count() as u32;
-        for constraint in problem.constraints() {
-            let have = held(constraint.lits);
-            if have < constraint.need && held(constraint.guards) == 0 {
-                residue.add(
-                    constraint.guards.iter().copied().filter(open),
-                    constraint.lits.iter().copied().filter(open),
-                    constraint.need - have,
-                );
-            }
-        }
-        residue
+        problem.under(|lit| self.values[code(lit)])
     }
 }
 

@@ -3,14 +3,12 @@
 //! A unit of work is about one visit to a literal. Turns are measured in work, not time, so on one
 //! thread every run is the same.
 
-use super::look_ahead::Tree;
+use super::local_search::LocalSearch;
 use super::probsat::ProbSat;
-use super::progress::Progress;
-use super::tabu::Tabu;
 use super::task::{Decision, Task};
+use super::tree::Tree;
 #[cfg(feature = "cadical")]
 use crate::sat::kissat;
-use crate::sat::list::{Dpll, Step};
 use crate::sat::solver::Tuning;
 use crate::sat::{Answer, Cnf, Request, Solver};
 use crate::support::control::Cancel;
@@ -24,31 +22,25 @@ const MAX_WORK_PER_CONFLICT: u64 = 30_000;
 /// Local search checks for cancellation after this much work.
 const BETWEEN_CHECKS: u64 = 200_000;
 
-/// [`Dpll`] counts its work in units of this size.
-const WORK_PER_DPLL_UNIT: u64 = 4;
-
 /// A turn breaks with the answer or an error.
 pub(super) type Turn = ControlFlow<Result<Decision>>;
 
 enum Local<'t> {
-    Tabu(Tabu<'t>),
-    ProbSat(ProbSat),
+    Choices(Box<LocalSearch<'t>>),
+    Clauses(Box<ProbSat>),
 }
 
 pub(super) struct Searches<'t> {
     pub(super) task: &'t Task,
-    pub(super) tree: Option<&'t Tree>,
     pub(super) cancel: &'t Cancel,
     seed: u64,
     local: Option<Local<'t>>,
-    /// Inside is `None` if the problem does not suit it.
-    dpll: Option<Option<(Dpll, Progress)>>,
     incremental: Option<(Cnf, Solver)>,
 }
 
 impl<'t> Searches<'t> {
-    pub(super) fn new(task: &'t Task, tree: Option<&'t Tree>, seed: u64, cancel: &'t Cancel) -> Self {
-        Self { task, tree, cancel, seed, local: None, dpll: None, incremental: None }
+    pub(super) fn new(task: &'t Task, seed: u64, cancel: &'t Cancel) -> Self {
+        Self { task, cancel, seed, local: None, incremental: None }
     }
 
     fn conclude(&self, decision: Option<Decision>) -> Turn {
@@ -65,13 +57,13 @@ impl<'t> Searches<'t> {
 
     pub(super) fn local_search(&mut self, work: u64) -> Turn {
         let local = self.local.get_or_insert_with(|| match &self.task.conflicts {
-            Some(conflicts) => Local::Tabu(Tabu::new(conflicts, self.seed)),
-            None => Local::ProbSat(ProbSat::new(self.task.unbroken().to_cnf(), self.seed)),
+            Some(conflicts) => Local::Choices(Box::new(LocalSearch::new(conflicts, self.seed))),
+            None => Local::Clauses(Box::new(ProbSat::new(self.task.unbroken().to_cnf(), self.seed))),
         });
         let mut steps = (0..work.div_ceil(BETWEEN_CHECKS)).take_while(|_| !self.cancel.is_cancelled());
         let model = steps.find_map(|_| match local {
-            Local::Tabu(tabu) => tabu.advance(BETWEEN_CHECKS),
-            Local::ProbSat(probsat) => probsat.advance(BETWEEN_CHECKS),
+            Local::Choices(search) => search.advance(BETWEEN_CHECKS),
+            Local::Clauses(probsat) => probsat.advance(BETWEEN_CHECKS),
         });
         self.conclude(model.map(Some))
     }
@@ -81,27 +73,8 @@ impl<'t> Searches<'t> {
         self.local = None;
     }
 
-    pub(super) fn look_ahead(&self, work: u64) -> Turn {
-        self.conclude(self.tree.and_then(|tree| tree.advance(work, self.cancel)))
-    }
-
-    pub(super) fn dpll(&mut self, work: u64) -> Turn {
-        let start = || self.task.dpll().map(|dpll| (dpll, Progress::default()));
-        let Some((dpll, progress)) = self.dpll.get_or_insert_with(start) else { return Continue(()) };
-        for _ in (0..work.div_ceil(BETWEEN_CHECKS)).take_while(|_| !self.cancel.is_cancelled()) {
-            let (before, finished) = (dpll.work(), dpll.finished());
-            match dpll.advance(before + BETWEEN_CHECKS / WORK_PER_DPLL_UNIT) {
-                Step::Model => return Break(Ok(Some(dpll.model().collect()))),
-                Step::Done => return Break(Ok(None)),
-                Step::Paused => progress.note((dpll.work() - before) * WORK_PER_DPLL_UNIT, dpll.finished() - finished),
-            }
-        }
-        self.conclude(None)
-    }
-
-    /// Of look-ahead and of DPLL, where they run.
-    pub(super) fn progress(&self) -> [Option<Progress>; 2] {
-        [self.tree.map(Tree::progress), self.dpll.as_ref().and_then(Option::as_ref).map(|&(_, progress)| progress)]
+    pub(super) fn exhaust(&self, tree: &Tree, work: u64) -> Turn {
+        self.conclude(tree.advance(work, self.cancel))
     }
 
     /// CDCL that goes on where it stopped. A solver that keeps no budgets runs to the end.

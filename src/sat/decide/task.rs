@@ -1,9 +1,8 @@
 //! One problem in the forms that the searches of the portfolio need. All threads share one copy.
 
 use super::conflicts::Conflicts;
-use super::look_ahead::Tree;
+use super::tree::Tree;
 use crate::sat::Problem;
-use crate::sat::list::Dpll;
 use std::sync::Arc;
 
 /// With more literals than this, each pass over a problem and each copy of it counts.
@@ -39,8 +38,8 @@ impl Task {
     }
 
     /// On choices, look-ahead does the same better.
-    pub(super) fn dpll(&self) -> Option<Dpll> {
-        (self.conflicts.is_none() && self.problem.size() <= LARGE).then(|| Dpll::new(&self.problem.to_cnf())).flatten()
+    pub(super) fn dpll(&self) -> Option<Tree> {
+        (self.conflicts.is_none() && self.problem.size() <= LARGE).then(|| Tree::by_dpll(&self.problem)).flatten()
     }
 
     pub(super) fn tree(&self) -> Option<Tree> {

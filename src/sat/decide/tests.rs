@@ -1,8 +1,9 @@
 //! Each technique against trying every valuation.
 
-use super::look_ahead::Tree;
+use super::eviction::Eviction;
 use super::probsat::ProbSat;
 use super::tabu::Tabu;
+use super::tree::Tree;
 use super::*;
 use crate::sat::{Backend, Cnf, Lit, Request, Solver};
 use crate::support::control::Cancel;
@@ -90,6 +91,7 @@ fn every_search_agrees_with_brute_force() {
         assert_eq!(decided(&cnf, &[], seed), expected, "{cnf:?}");
         let problem = Problem::from_cnf(&cnf);
         assert_eq!(finds_model(Tree::on_clauses(&problem), &problem), expected, "{cnf:?}");
+        assert_eq!(finds_model(Tree::by_dpll(&problem).unwrap(), &problem), expected, "{cnf:?}");
         if let Some(model) = ProbSat::new(cnf.clone(), seed).advance(3000) {
             assert!(cnf.is_satisfied_by(&model), "{cnf:?}");
         }
@@ -98,7 +100,7 @@ fn every_search_agrees_with_brute_force() {
 
 #[test]
 fn stripping_and_symmetry_breaking_keep_colourability() {
-    let (mut colourable, mut found_by_tabu) = (0, 0);
+    let (mut colourable, mut found) = (0, [0, 0]);
     for seed in 0..400 {
         let mut rng = Rng::new(seed);
         let nodes = 3 + rng.below(30);
@@ -110,12 +112,14 @@ fn stripping_and_symmetry_breaking_keep_colourability() {
         assert_eq!(finds_model(Tree::on_clauses(&broken), &broken), expected, "{cnf:?}");
         if let Some(conflicts) = Choices::new(&problem).conflicts() {
             colourable += usize::from(expected);
-            let model = Tabu::new(&conflicts, seed).advance(20_000);
-            found_by_tabu += usize::from(model.is_some());
-            assert!(model.is_none_or(|model| cnf.is_satisfied_by(&model)), "{cnf:?}");
+            let models = [Tabu::new(&conflicts, seed).advance(20_000), Eviction::new(&conflicts, seed).advance(20_000)];
+            for (model, found) in models.into_iter().zip(&mut found) {
+                *found += usize::from(model.is_some());
+                assert!(model.is_none_or(|model| cnf.is_satisfied_by(&model)), "{cnf:?}");
+            }
         }
     }
-    assert!(colourable > 50 && found_by_tabu * 10 > colourable * 9, "{found_by_tabu} of {colourable}");
+    assert!(colourable > 50 && found.iter().all(|found| found * 10 > colourable * 9), "{found:?} of {colourable}");
 }
 
 #[test]
@@ -139,6 +143,8 @@ fn look_ahead_on_choices_agrees_with_clause_learning() {
         let (problem, expected) = (Problem::from_cnf(&cnf), is_satisfiable(&cnf));
         assert_eq!(decided(&cnf, &[], seed), expected, "{cnf:?}");
         if let Some(conflicts) = Choices::new(&problem).conflicts() {
+            let model = Eviction::new(&conflicts, seed).advance(5000);
+            assert!(model.is_none_or(|model| cnf.is_satisfied_by(&model)), "{cnf:?}");
             assert_eq!(
                 finds_model(Tree::on_choices(&Arc::new(conflicts), None).unwrap(), &problem),
                 expected,
@@ -184,7 +190,7 @@ fn dpll_takes_its_turns_to_the_right_answer() {
         let cnf = random_formula(&mut Rng::new(seed));
         let task = Task { problem: Arc::new(Problem::from_cnf(&cnf)), unbroken: None, conflicts: None, clique: None };
         let cancel = Cancel::new();
-        let model = searches::Searches::new(&task, None, seed, &cancel).dpll(1 << 30).break_value().unwrap().unwrap();
+        let model = task.dpll().unwrap().advance(u64::MAX, &cancel).unwrap();
         assert_eq!(model.is_some(), model_count(&cnf) > 0, "{cnf:?}");
         assert!(model.is_none_or(|model| cnf.is_satisfied_by(&model)), "{cnf:?}");
     }

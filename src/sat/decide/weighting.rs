@@ -12,8 +12,9 @@ use crate::support::error::Result;
 use crate::support::lists::Lists;
 use crate::support::rng::Rng;
 
-/// How often a flip that changes no weight in sum is made.
+/// How often a flip that changes no weight in sum is made, and one that makes things worse.
 const SIDEWAYS: f64 = 0.9;
+const NOISE: f64 = 0.05;
 /// Weights fade once they have grown this often for each false clause.
 const FADING_PERIOD: usize = 4;
 /// The most occurrences that the search reads without finding anything better: in all, and for each literal of the formula.
@@ -45,13 +46,27 @@ struct Weighting {
 }
 
 /// A model of the clauses, if there is one, in which as many of the soft literals hold as the search can manage.
-pub(crate) fn favour(cnf: &Cnf, soft: &[Lit], strategy: &Strategy<'_>) -> Result<Option<Vec<bool>>> {
+/// It tries `persistence` times as long as usual.
+pub(crate) fn favour(
+    cnf: &Cnf,
+    soft: &[Lit],
+    persistence: usize,
+    strategy: &Strategy<'_>,
+) -> Result<Option<Vec<bool>>> {
     let start = super::decide(Problem::from_cnf(cnf), &Vec::new, strategy)?;
-    let model = start.map(|start| improve(cnf, soft, start, strategy.seed, strategy.cancel)).transpose()?;
+    let model =
+        start.map(|start| improve(cnf, soft, start, persistence, strategy.seed, strategy.cancel)).transpose()?;
     if model.as_ref().is_none_or(|model| cnf.is_satisfied_by(model)) { Ok(model) } else { Err(wrong_model()) }
 }
 
-fn improve(cnf: &Cnf, soft: &[Lit], model: Vec<bool>, seed: u64, cancel: &Cancel) -> Result<Vec<bool>> {
+fn improve(
+    cnf: &Cnf,
+    soft: &[Lit],
+    model: Vec<bool>,
+    persistence: usize,
+    seed: u64,
+    cancel: &Cancel,
+) -> Result<Vec<bool>> {
     let mut is_switch = vec![false; 2 * cnf.variable_count()];
     soft.iter().for_each(|&lit| is_switch[code(lit)] = true);
     cnf.clauses().flatten().for_each(|&lit| is_switch[code(lit)] = false);
@@ -67,7 +82,7 @@ fn improve(cnf: &Cnf, soft: &[Lit], model: Vec<bool>, seed: u64, cancel: &Cancel
     soft.iter().filter(|&&lit| !is_switch[code(lit)]).for_each(|&lit| switched_on.add([lit]));
     softness.resize(switched_on.clause_count(), true);
 
-    let mut model = Weighting::new(switched_on, softness, model, seed).run(cancel)?;
+    let mut model = Weighting::new(switched_on, softness, model, seed).run(persistence, cancel)?;
     soft.iter().filter(|&&lit| is_switch[code(lit)]).for_each(|lit| model[lit.vidx()] = lit.is_pos());
     for clause in cnf.clauses() {
         if !clause.iter().any(|&lit| holds(&model, lit)) {
@@ -107,9 +122,9 @@ impl Weighting {
     }
 
     /// The valuation with the fewest false soft clauses, among those seen with no false hard one.
-    fn run(mut self, cancel: &Cancel) -> Result<Vec<bool>> {
+    fn run(mut self, persistence: usize, cancel: &Cancel) -> Result<Vec<bool>> {
         let size = self.cnf.literal_count();
-        let patience = (PATIENCE_PER_LITERAL * size).min(MAX_PATIENCE + size);
+        let patience = persistence * (PATIENCE_PER_LITERAL * size).min(MAX_PATIENCE) + size;
         let (mut fewest, mut deadline, mut since_best) = (self.false_clauses[1].len(), patience, Vec::new());
         // Whether the last false clause can be mended is a plain question of satisfiability, for other searches.
         while fewest > 1 && self.work < deadline {
@@ -134,7 +149,7 @@ impl Weighting {
         let rated =
             lits.iter().map(|&lit| (self.weight(!lit, 1) - self.weight(lit, 0), self.flipped_at[lit.vidx()], lit));
         let (loss, _, lit) = rated.min()?;
-        if loss < 0 || loss == 0 && self.rng.chance(SIDEWAYS) {
+        if loss < 0 || self.rng.chance(if loss == 0 { SIDEWAYS } else { NOISE }) {
             self.flip(lit);
             return Some(lit);
         }
@@ -205,7 +220,7 @@ mod tests {
             (0..15).for_each(|at| cnf.add([Lit::negative(at), lit(), lit()]));
             (20..80).for_each(|switch| cnf.add([Lit::negative(switch), lit(), lit(), lit()]));
             let soft = Vec::from_iter((17..80).map(Lit::positive));
-            let model = improve(&cnf, &soft, vec![false; 80], seed, &Cancel::new()).unwrap();
+            let model = improve(&cnf, &soft, vec![false; 80], 1, seed, &Cancel::new()).unwrap();
             assert!(cnf.is_satisfied_by(&model), "seed {seed}");
             assert!(soft.iter().filter(|&&lit| !holds(&model, lit)).count() <= 4, "seed {seed}");
         }

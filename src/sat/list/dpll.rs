@@ -7,6 +7,7 @@
 use super::Step;
 use crate::sat::cdcl::normalise;
 use crate::sat::{Cnf, Lit};
+use std::sync::Arc;
 
 /// The most variables and long clauses together. Each node costs time in proportion to them.
 const MAX_NODE_SIZE: usize = 6000;
@@ -40,13 +41,19 @@ struct Occurrences {
     long: Vec<u16>,
 }
 
+/// What all parts of one search share.
 #[derive(Debug)]
-pub(crate) struct Dpll {
+struct Formula {
     long: Vec<Vec<Lit>>,
     /// By literal.
     occurrences: Vec<Occurrences>,
     /// By a clause's size.
     weights: [f32; 256],
+}
+
+#[derive(Debug)]
+pub(crate) struct Dpll {
+    formula: Arc<Formula>,
     /// The first `depth` nodes are still to be searched, last first. The others are spare.
     nodes: Vec<Node>,
     depth: usize,
@@ -90,17 +97,20 @@ impl Dpll {
         let short = (0..).zip(&sizes).filter(|&(_, &size)| size < 2).map(|(index, _)| index).collect();
         let root = Node { values: vec![None; occurrences.len()], sizes, decision: None, share: 1.0 };
         let weight = |size: usize| if size == usize::from(SATISFIED) { 0.0 } else { 0.5_f32.powi(size.min(40) as i32) };
-        let (weights, unpropagated) = (std::array::from_fn(weight), Vec::new());
-        Some(Self {
-            long,
-            occurrences,
-            weights,
-            nodes: vec![root],
-            depth: 1,
-            unpropagated,
-            short,
-            finished: 0.0,
-            steps: 0,
+        let formula = Arc::new(Formula { long, occurrences, weights: std::array::from_fn(weight) });
+        Some(Self { short, ..Self::below(formula, root) })
+    }
+
+    fn below(formula: Arc<Formula>, node: Node) -> Self {
+        let (unpropagated, short) = Default::default();
+        Self { formula, nodes: vec![node], depth: 1, unpropagated, short, finished: 0.0, steps: 0 }
+    }
+
+    /// Gives up the part of the search that would have come last, unless that is all of it.
+    pub(crate) fn split_off(&mut self) -> Option<Self> {
+        (self.depth > 1).then(|| {
+            self.depth -= 1;
+            Self::below(Arc::clone(&self.formula), self.nodes.remove(0))
         })
     }
 
@@ -126,14 +136,15 @@ impl Dpll {
 
     /// Searches until [`Self::work`] reaches `until`.
     pub(crate) fn advance(&mut self, until: u64) -> Step {
+        let formula = &*Arc::clone(&self.formula);
         while self.depth > 0 {
             if self.work() >= until {
                 return Step::Paused;
             }
             let mut node = std::mem::take(&mut self.nodes[self.depth - 1]);
             self.steps += 40 + (node.values.len() + node.sizes.len()) as u64 / 16;
-            let is_consistent = self.propagate(&mut node);
-            if let Some((lit, options)) = is_consistent.then(|| self.choose(&node)).flatten() {
+            let is_consistent = self.propagate(formula, &mut node);
+            if let Some((lit, options)) = is_consistent.then(|| self.choose(formula, &node)).flatten() {
                 self.branch(node, lit, options);
                 continue;
             }
@@ -161,10 +172,10 @@ impl Dpll {
         self.depth += 1;
     }
 
-    #[inline]
-    fn assign(&mut self, node: &mut Node, lit: Lit) {
+    #[inline(always)]
+    fn assign(&mut self, formula: &Formula, node: &mut Node, lit: Lit) {
         (node.values[lit.lidx()], node.values[(!lit).lidx()]) = (Some(true), Some(false));
-        let (with, against) = (&self.occurrences[lit.lidx()], &self.occurrences[(!lit).lidx()]);
+        let (with, against) = (&formula.occurrences[lit.lidx()], &formula.occurrences[(!lit).lidx()]);
         let sizes = &mut node.sizes[..];
         with.long.iter().for_each(|&clause| sizes[usize::from(clause)] = SATISFIED);
         for &clause in &against.long {
@@ -181,18 +192,17 @@ impl Dpll {
     }
 
     /// Assigns the node's decision and all that follows. False on a conflict.
-    fn propagate(&mut self, node: &mut Node) -> bool {
+    fn propagate(&mut self, formula: &Formula, node: &mut Node) -> bool {
         if let Some(lit) = node.decision {
             self.unpropagated.clear();
             self.short.clear();
-            self.assign(node, lit);
+            self.assign(formula, node, lit);
         }
         loop {
             while let Some(lit) = self.unpropagated.pop() {
-                for at in 0..self.occurrences[lit.lidx()].implied.len() {
-                    let implied = self.occurrences[lit.lidx()].implied[at];
+                for &implied in &formula.occurrences[lit.lidx()].implied {
                     match node.values[implied.lidx()] {
-                        None => self.assign(node, implied),
+                        None => self.assign(formula, node, implied),
                         Some(true) => {}
                         Some(false) => return false,
                     }
@@ -203,16 +213,16 @@ impl Dpll {
             }
             let Some(clause) = self.short.pop().map(usize::from) else { return true };
             if node.sizes[clause] != SATISFIED {
-                let Some(&lit) = self.long[clause].iter().find(|lit| node.values[lit.lidx()].is_none()) else {
+                let Some(&lit) = formula.long[clause].iter().find(|lit| node.values[lit.lidx()].is_none()) else {
                     return false;
                 };
-                self.assign(node, lit);
+                self.assign(formula, node, lit);
             }
         }
     }
 
     /// The literal to try next, with the size of the shortest open clause. `None` at a model.
-    fn choose(&mut self, node: &Node) -> Option<(Lit, u8)> {
+    fn choose(&mut self, formula: &Formula, node: &Node) -> Option<(Lit, u8)> {
         let shortest = node.sizes.iter().copied().fold(SATISFIED, u8::min);
         if shortest == SATISFIED {
             let open = node.values.iter().position(Option::is_none)?;
@@ -221,8 +231,8 @@ impl Dpll {
         let (mut best, mut weighed) = (None, 0);
         for size in shortest..shortest.saturating_add(3) {
             for clause in memchr::memchr_iter(size, &node.sizes) {
-                for &lit in self.long[clause].iter().filter(|lit| node.values[lit.lidx()].is_none()) {
-                    let (score, steps) = self.score(node, lit);
+                for &lit in formula.long[clause].iter().filter(|lit| node.values[lit.lidx()].is_none()) {
+                    let (score, steps) = Self::score(formula, node, lit);
                     (weighed, self.steps) = (weighed + 1, self.steps + steps as u64);
                     if best.is_none_or(|(highest, _)| score > highest) {
                         best = Some((score, lit));
@@ -238,10 +248,10 @@ impl Dpll {
 
     /// The product of what making a literal false and making it true would shorten, with the steps that this took.
     #[inline]
-    fn score(&self, node: &Node, lit: Lit) -> (f32, usize) {
-        let (with, against) = (&self.occurrences[lit.lidx()], &self.occurrences[(!lit).lidx()]);
+    fn score(formula: &Formula, node: &Node, lit: Lit) -> (f32, usize) {
+        let (with, against) = (&formula.occurrences[lit.lidx()], &formula.occurrences[(!lit).lidx()]);
         let weigh = |clauses: &[u16]| -> f32 {
-            clauses.iter().map(|&clause| self.weights[usize::from(node.sizes[usize::from(clause)])]).sum()
+            clauses.iter().map(|&clause| formula.weights[usize::from(node.sizes[usize::from(clause)])]).sum()
         };
         let forced = with.implied.iter().filter(|lit| node.values[lit.lidx()].is_none()).count();
         let score = weigh(&with.long) * (4.0 + forced as f32 + 16.0 * weigh(&against.long));

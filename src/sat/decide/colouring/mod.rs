@@ -5,17 +5,21 @@
 
 mod dsatur;
 mod encode;
+mod maximal;
 mod mycielski;
+mod partial;
 mod recognise;
 mod reduce;
+mod switches;
 #[cfg(test)]
 mod tests;
 
 pub(super) use recognise::{Colouring, recognise};
+pub(crate) use switches::most_switches;
 
+use super::local_search::LocalSearch;
 use super::portfolio;
 use super::strategy::Strategy;
-use super::tabu::Tabu;
 use super::task::Decision;
 use crate::sat::Backend;
 use crate::sat::clique::{Cliques, Effort};
@@ -23,15 +27,19 @@ use crate::support::control::Cancel;
 use crate::support::error::Result;
 use std::cmp::Reverse;
 
-/// The work of tabu search that comes before the full search for a clique, for each rival of an option and at most.
-const FIRST_TABU_WORK_PER_RIVAL: u64 = 12;
-const MAX_FIRST_TABU_WORK: u64 = 8_000_000;
+/// The work of local search that comes before the full search for a clique, for each rival of an option and at most.
+const FIRST_WORK_PER_RIVAL: u64 = 100;
+const MAX_FIRST_WORK: u64 = 16_000_000;
 /// The vertices of all listed cliques together.
 const MAX_LISTED: usize = 100_000;
 
 /// A model of the problem in which the colouring was recognised, if there is one.
 pub(super) fn solve(colouring: &Colouring, strategy: &Strategy<'_>) -> Result<Decision> {
-    let (graph, colours) = (&colouring.neighbours, colouring.colours);
+    Ok(colour_graph(&colouring.neighbours, colouring.colours, strategy)?.map(|given| colouring.model(&given)))
+}
+
+/// Every vertex has a colour in the result.
+fn colour_graph(graph: &[Vec<u32>], colours: usize, strategy: &Strategy<'_>) -> Result<Option<Vec<Option<u32>>>> {
     let removed = if strategy.stripping { reduce::removable(graph, colours) } else { Vec::new() };
     let mut given = vec![None; graph.len()];
     for (vertices, core) in reduce::components(graph, &removed) {
@@ -40,7 +48,7 @@ pub(super) fn solve(colouring: &Colouring, strategy: &Strategy<'_>) -> Result<De
         vertices.into_iter().zip(found).for_each(|(vertex, colour)| given[vertex as usize] = Some(colour));
     }
     reduce::complete(graph, &removed, &mut given);
-    Ok(Some(colouring.model(&given)))
+    Ok(Some(given))
 }
 
 /// Attempts to colour and to refute alternate, the cheapest first.
@@ -55,8 +63,8 @@ fn colour(graph: &[Vec<u32>], colours: usize, strategy: &Strategy<'_>) -> Result
     }
     let decode = |model: Vec<bool>| encode::decode(&model, graph.len(), colours);
     let conflicts = encode::conflicts(graph, colours);
-    let work = MAX_FIRST_TABU_WORK.min(FIRST_TABU_WORK_PER_RIVAL * conflicts.rivals.size() as u64);
-    let mend = || Tabu::new(&conflicts, !strategy.seed).advance(work);
+    let work = MAX_FIRST_WORK.min(FIRST_WORK_PER_RIVAL * conflicts.rivals.size() as u64);
+    let mend = || LocalSearch::new(&conflicts, !strategy.seed).advance(work);
     if let Some(model) = guesses.then(mend).flatten() {
         return Ok(Some(decode(model)));
     }

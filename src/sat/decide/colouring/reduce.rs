@@ -9,14 +9,7 @@ const BASE_WORK: usize = 1_000_000;
 
 /// Vertices that each have a colour left however the others are coloured, bar those earlier in this list.
 pub(super) fn removable(graph: &[Vec<u32>], colours: usize) -> Vec<u32> {
-    let degrees = graph.iter().map(|row| Some(row.len())).collect();
-    let work = BASE_WORK + WORK_PER_END * graph.iter().map(Vec::len).sum::<usize>();
-    let mut core = Core { graph, colours, degrees, removed: Vec::new(), work };
-    for vertex in 0..graph.len() as u32 {
-        if core.degree(vertex).is_some_and(|degree| degree < colours) {
-            core.remove(vertex);
-        }
-    }
+    let mut core = Core::new(graph, colours);
     loop {
         let before = core.removed.len();
         for vertex in 0..graph.len() as u32 {
@@ -31,6 +24,11 @@ pub(super) fn removable(graph: &[Vec<u32>], colours: usize) -> Vec<u32> {
     }
 }
 
+/// Just those that come to have fewer neighbours than there are colours.
+pub(super) fn low_degree(graph: &[Vec<u32>], colours: usize) -> Vec<u32> {
+    Core::new(graph, colours).removed
+}
+
 struct Core<'g> {
     graph: &'g [Vec<u32>],
     colours: usize,
@@ -40,7 +38,20 @@ struct Core<'g> {
     work: usize,
 }
 
-impl Core<'_> {
+impl<'g> Core<'g> {
+    /// Without the vertices that have too few neighbours.
+    fn new(graph: &'g [Vec<u32>], colours: usize) -> Self {
+        let degrees = graph.iter().map(|row| Some(row.len())).collect();
+        let work = BASE_WORK + WORK_PER_END * graph.iter().map(Vec::len).sum::<usize>();
+        let mut core = Self { graph, colours, degrees, removed: Vec::new(), work };
+        for vertex in 0..graph.len() as u32 {
+            if core.degree(vertex).is_some_and(|degree| degree < colours) {
+                core.remove(vertex);
+            }
+        }
+        core
+    }
+
     fn degree(&self, vertex: u32) -> Option<usize> {
         self.degrees[vertex as usize]
     }

@@ -184,3 +184,65 @@ fn the_clauses_and_the_tree_keep_colourability() {
         assert!(found.into_iter().chain(dsatur::colour(&graph, colours)).all(|it| is_proper(&graph, colours, &it)));
     }
 }
+
+/// A switch for each vertex, after the options. With `stray`, one edge is guarded by the switch of a third vertex.
+fn switched(rng: &mut Rng, graph: &[Vec<u32>], colours: usize, stray: bool) -> (Problem, Vec<Lit>) {
+    let mut problem = Problem::new(graph.len() * (colours + 1));
+    let option = |vertex: usize, colour: usize| Lit::positive((vertex * colours + colour) as u32);
+    let switches =
+        Vec::from_iter((0..graph.len()).map(|at| Lit::new((graph.len() * colours + at) as u32, rng.chance(0.3))));
+    for (vertex, &switch) in switches.iter().enumerate() {
+        problem.add_clause((0..colours).map(|colour| option(vertex, colour)).chain([!switch]));
+    }
+    for (at, (one, other)) in edges(graph).into_iter().enumerate() {
+        let third = (0..graph.len()).find(|&third| stray && at == 0 && third != one && third != other);
+        for colour in 0..colours {
+            let guard = third.or([Some(one), Some(other), None][rng.below(3)]).map(|vertex| !switches[vertex]);
+            problem.add_clause(guard.into_iter().chain([!option(one, colour), !option(other, colour)]));
+        }
+    }
+    (problem, switches)
+}
+
+#[test]
+fn no_vertex_can_join_those_that_are_switched_on() {
+    let (cancel, mut several) = (Cancel::new(), 0);
+    for seed in 0..500 {
+        let rng = &mut Rng::new(seed);
+        let (mut graph, second) = (small_graph(rng), small_graph(rng));
+        let shift = graph.len() as u32;
+        let shifted = second.iter().map(|row| row.iter().map(|other| other + shift).collect());
+        graph.extend(shifted.filter(|_| seed % 3 == 0));
+        let parts = [&graph[..shift as usize], if seed % 3 == 0 { &second } else { &[] }];
+        let needed = parts.map(chromatic_number).into_iter().max().unwrap();
+        if needed < 4 {
+            continue;
+        }
+        let colours = 3 + rng.below(needed - 3);
+        let strategy = Strategy { symmetry: true, ..strategy(seed, &cancel) };
+        let (problem, switches) = switched(rng, &graph, colours, true);
+        assert_eq!(most_switches(&problem, &switches, &strategy).unwrap(), None, "{graph:?}");
+        let (problem, switches) = switched(rng, &graph, colours, false);
+        let model = most_switches(&problem, &switches, &strategy).unwrap().unwrap();
+        let (on, off): (Vec<u32>, Vec<u32>) =
+            (0..graph.len() as u32).partition(|&it| crate::sat::holds(&model, switches[it as usize]));
+        assert!(problem.is_satisfied_by(&model) && !off.is_empty(), "{graph:?}");
+        several += usize::from(off.len() > 1);
+        for vertex in off {
+            let mut more =
+                Vec::from_iter(on.iter().copied().filter(|&it| (it < shift) == (vertex < shift)).chain([vertex]));
+            more.sort_unstable();
+            let part = reduce::induced(&graph, &more, &mut vec![None; graph.len()]);
+            assert!(!is_colourable(&part, colours, &mut Vec::new()), "{vertex} can join {on:?} in {graph:?}");
+        }
+    }
+    assert!(several > 50, "{several}");
+}
+
+#[test]
+fn a_lone_edge_is_recognised_though_its_conflicts_come_first() {
+    let mut problem = Problem::new(6);
+    (0..3).for_each(|colour| problem.add_clause([Lit::negative(colour), Lit::negative(3 + colour)]));
+    [0..3, 3..6].into_iter().for_each(|options| problem.add_clause(options.map(Lit::positive)));
+    assert_eq!(recognise(&Choices::new(&problem)).unwrap().neighbours, [[1], [0]]);
+}

@@ -6,7 +6,7 @@
 mod on_choices;
 mod on_clauses;
 mod probing;
-mod tree;
 
-pub(super) use on_clauses::best_split;
-pub(super) use tree::Tree;
+pub(super) use on_choices::{Domains, Workspace};
+pub(super) use on_clauses::{Residue, best_split};
+pub(super) use probing::Expansion;

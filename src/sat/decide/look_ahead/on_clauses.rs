@@ -12,21 +12,21 @@ const MIN_CANDIDATES: usize = 10;
 const FORCED_WEIGHT: f32 = 0.1;
 
 /// What is left of a problem under the literals that were fixed on the way here.
-pub(super) struct Residue {
+pub(in crate::sat::decide) struct Residue {
     problem: Problem,
     fixed: Vec<Lit>,
 }
 
 impl Residue {
-    pub(super) fn new(problem: Problem) -> Self {
+    pub(in crate::sat::decide) fn new(problem: Problem) -> Self {
         Self { problem, fixed: Vec::new() }
     }
 
-    pub(super) fn size(&self) -> usize {
+    pub(in crate::sat::decide) fn size(&self) -> usize {
         self.problem.size() + self.fixed.len()
     }
 
-    pub(super) fn expand(&self, propagator: &mut Propagator) -> Expansion<Self> {
+    pub(in crate::sat::decide) fn expand(&self, propagator: &mut Propagator) -> Expansion<Self> {
         let problem = &self.problem;
         if !propagator.load(problem) {
             return Expansion::Closed;

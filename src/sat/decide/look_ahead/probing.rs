@@ -1,7 +1,7 @@
 //! What both kinds of look-ahead do at a node: preselect candidates, and probe them for failed literals.
 
 /// What becomes of a branch.
-pub(super) enum Expansion<T> {
+pub(in crate::sat::decide) enum Expansion<T> {
     Closed,
     Model(Vec<bool>),
     /// The likeliest part last.
@@ -9,7 +9,7 @@ pub(super) enum Expansion<T> {
 }
 
 impl<T> Expansion<T> {
-    pub(super) fn map<U>(self, wrap: impl Fn(T) -> U) -> Expansion<U> {
+    pub(in crate::sat::decide) fn map<U>(self, wrap: impl Fn(T) -> U) -> Expansion<U> {
         match self {
             Self::Split(parts) if !parts.is_empty() => Expansion::Split(parts.into_iter().map(wrap).collect()),
             Self::Closed | Self::Split(_) => Expansion::Closed,
