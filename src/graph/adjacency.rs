@@ -17,7 +17,7 @@ pub(crate) struct Edges<'g> {
 }
 
 impl<'g> Edges<'g> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn ends_of(self, predicate: PredicateId) -> &'g [NodeId] {
         // Most nodes have few edges, and counting those is quicker than searching them.
         if self.predicates.len() <= 16 {
@@ -64,8 +64,14 @@ impl Adjacency {
                 self.starts[node] = kept as u32;
                 continue;
             }
+            // A row that is sorted and in its place stays as it is.
+            let edge = |at: usize| u64::from(self.predicates[at].0) << 32 | u64::from(self.ends[at].0);
+            if kept == start && (start + 1..end).all(|at| edge(at - 1) < edge(at)) {
+                (start, kept) = (end, end);
+                continue;
+            }
             row.clear();
-            row.extend((start..end).map(|at| u64::from(self.predicates[at].0) << 32 | u64::from(self.ends[at].0)));
+            row.extend((start..end).map(edge));
             row.sort_unstable();
             row.dedup();
             for &edge in &row {

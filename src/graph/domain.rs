@@ -22,6 +22,7 @@ impl<'g> Domain<'g> {
         known.unwrap_or_else(|| NodeId(self.graph.node_count() as u32 + self.outsiders.intern(&term_text(term))))
     }
 
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.graph.node_count() + self.outsiders.len()
     }
@@ -41,7 +42,7 @@ impl<'g> Domain<'g> {
     }
 
     /// The node in N-Triples syntax.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn text(&self, node: NodeId) -> &str {
         match node.index().checked_sub(self.graph.node_count()) {
             None => self.graph.text(node),
@@ -49,6 +50,7 @@ impl<'g> Domain<'g> {
         }
     }
 
+    #[inline]
     pub(crate) fn view(&self, node: NodeId) -> TermView<'_> {
         TermView::of(self.text(node))
     }

@@ -12,7 +12,7 @@ mod term;
 
 pub(crate) use adjacency::Edges;
 pub(crate) use domain::Domain;
-pub(crate) use interner::{Interner, widen};
+pub(crate) use interner::{Interner, starts_with};
 pub(crate) use memo::Memo;
 pub(crate) use predicate_terms::PredicateTerms;
 pub(crate) use term::{LiteralView, TermView, needs_escape, push_escaped, term_text};
@@ -96,6 +96,7 @@ impl Graph {
         builder.build()
     }
 
+    #[inline]
     pub(crate) fn node_count(&self) -> usize {
         self.nodes.len()
     }

@@ -62,6 +62,7 @@ pub(crate) struct LiteralView<'a> {
 
 impl<'a> TermView<'a> {
     /// Takes apart what [`term_text`] wrote.
+    #[inline]
     pub(crate) fn of(text: &'a str) -> Self {
         match text.as_bytes()[0] {
             b'<' => Self::Iri(&text[1..text.len() - 1]),
@@ -85,12 +86,16 @@ impl<'a> TermView<'a> {
 }
 
 impl<'a> LiteralView<'a> {
+    #[inline]
     fn of(text: &'a str) -> Self {
         let bytes = text.as_bytes();
         let (mut close, mut escaped) = (1, false);
-        while bytes[close] != b'"' {
-            escaped |= bytes[close] == b'\\';
-            close += 1 + usize::from(bytes[close] == b'\\');
+        loop {
+            close += bytes[close..].iter().take_while(|&&byte| byte != b'"' && byte != b'\\').count();
+            if bytes[close] == b'"' {
+                break;
+            }
+            (close, escaped) = (close + 2, true);
         }
         let (quoted, suffix) = (&text[1..close], &text[close + 1..]);
         let lexical = if escaped { Cow::Owned(unescape(quoted)) } else { Cow::Borrowed(quoted) };

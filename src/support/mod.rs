@@ -5,6 +5,7 @@ pub(crate) mod draft;
 pub(crate) mod error;
 pub(crate) mod escape;
 pub(crate) mod lists;
+pub(crate) mod pipeline;
 pub(crate) mod process;
 pub(crate) mod rng;
 pub(crate) mod source;

@@ -6,28 +6,26 @@ use super::leads::Subject;
 use super::{Allowance, Report};
 use crate::schema::{Instance, NameId, Pair, Prefixes};
 use crate::support::error::Result;
+use crate::support::pipeline;
 use foldhash::{HashMap, HashSet};
 use serde_json::json;
 use std::io::Write;
+use std::ops::ControlFlow;
 
 /// How many violations one thread renders at a time.
-const BATCH: usize = 1024;
+const BATCH: usize = 256;
 const OMITTED: &[u8] = br#","details_omitted":true"#;
 
 pub(super) fn write(report: &mut Report<'_, '_>, out: &mut dyn Write) -> Result<()> {
     let (semantics, outcome) = (report.options.semantics, &report.outcome);
     write!(out, r#"{{"semantics":"{semantics}","verdict":"{}","method":"{}","#, outcome.verdict, report.method())?;
     write!(out, r#""consistent":{},"targets":{},"#, outcome.consistent, outcome.targets.len())?;
-    if let Some(caveat) = report.caveat() {
-        write!(out, r#""note":{},"#, json!(caveat))?;
+    let is_unfinished = outcome.fewest.as_ref().is_some_and(|bounds| bounds.start() < bounds.end());
+    if let Some(note) = if is_unfinished { report.fewest() } else { report.caveat().map(str::to_owned) } {
+        write!(out, r#""note":{},"#, json!(note))?;
     }
     if let Some((least, most)) = outcome.fewest.clone().map(|bounds| bounds.into_inner()) {
         write!(out, r#""fewest":{{"optimal":{},"lower_bound":{least},"upper_bound":{most}}},"#, least == most)?;
-        report
-            .fewest()
-            .filter(|_| least < most)
-            .into_iter()
-            .try_for_each(|note| write!(out, r#""note":{},"#, json!(note)))?;
     }
     out.write_all(br#""violations":["#)?;
     let mut allowed = Vec::new();
@@ -70,7 +68,7 @@ fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Resul
     let (instance, options, violations) = (report.instance, report.options, report.outcome.violations.len());
     let independent =
         report.outcome.has_one_witness() && !instance.schema.outlines.all.iter().any(|outline| outline.nests_itself);
-    if violations <= BATCH || !independent {
+    if violations <= 4 * BATCH || !independent {
         let (mut entries, mut batch) = (Entries::new(instance), Batch::default());
         return (0..violations).try_for_each(|violation| {
             let (pair, detail) = report.examine(violation)?;
@@ -85,39 +83,29 @@ fn each_batch(report: &mut Report<'_, '_>, emit: &mut dyn FnMut(&Batch) -> Resul
         });
     }
     let witness = report.outcome.witness(None)?;
-    let worker =
-        |_| (witness.fork(), options.inquirer(instance, Reach::Results), Entries::new(instance), Batch::default());
-    let mut workers: Vec<_> = (0..rayon::current_num_threads()).map(worker).collect();
+    let forks = Vec::from_iter((0..rayon::current_num_threads()).map(|_| witness.fork()));
     let (verdict, undefined) = (report.outcome.verdict, report.outcome.undefined.as_ref());
-    for round in report.outcome.violations.chunks(workers.len() * BATCH) {
-        let mut results = Vec::from_iter(workers.iter().map(|_| Ok(())));
-        let mut jobs =
-            workers.iter_mut().zip(round.chunks(BATCH)).zip(&mut results).map(|((worker, pairs), result)| {
-                let (witness, inquirer, entries, batch) = worker;
-                move || {
-                    batch.clear();
-                    *result = pairs.iter().try_for_each(|&pair| {
-                        let detail = inquirer.target(witness, pair)?;
-                        entries.push(
-                            pair,
-                            truth(undefined, pair),
-                            &detail,
-                            batch.next_entry(options.allows(verdict, &detail)),
-                        );
-                        Result::<()>::Ok(())
-                    });
-                }
-            });
-        // This thread takes a share, since waking it after each round would cost a good part of one.
-        rayon::in_place_scope(|scope| {
-            let own = jobs.next();
-            jobs.for_each(|mut job| scope.spawn(move |_| job()));
-            own.into_iter().for_each(|mut job| job());
-        });
-        results.into_iter().collect::<Result<()>>()?;
-        workers[..round.len().div_ceil(BATCH)].iter().try_for_each(|(.., batch)| emit(batch))?;
-    }
-    Ok(())
+    let workers = forks.into_iter().map(|mut witness| {
+        let (mut inquirer, mut entries, mut size) =
+            (options.inquirer(instance, Reach::Results), Entries::new(instance), 0);
+        move |pairs: &[Pair]| {
+            let mut batch = Batch { counted: Vec::with_capacity(size + size / 8), allowed: Vec::new() };
+            for &pair in pairs {
+                let detail = inquirer.target(&mut witness, pair)?;
+                entries.push(pair, truth(undefined, pair), &detail, batch.next_entry(options.allows(verdict, &detail)));
+            }
+            size = batch.counted.len();
+            Result::<Batch>::Ok(batch)
+        }
+    });
+    let mut result = Ok(());
+    pipeline::in_order(report.outcome.violations.chunks(BATCH), workers, |batch| {
+        if result.is_ok() {
+            result = batch.and_then(|batch| emit(&batch));
+        }
+        if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    result
 }
 
 /// The field that tells false from undefined, under the semantics that has both.
@@ -206,10 +194,17 @@ fn push_list<T>(
     out.extend((out.len() > start).then_some(b']'));
 }
 
+#[inline]
 fn push_string(text: &str, out: &mut Vec<u8>) {
-    if text.bytes().fold(true, |plain, byte| plain & (byte >= b' ') & (byte != b'"') & (byte != b'\\')) {
+    let is_plain = |bytes: &[u8]| {
+        bytes.iter().fold(true, |plain, &byte| plain & (byte >= b' ') & (byte != b'"') & (byte != b'\\'))
+    };
+    // Whole chunks, the last of them overlapping, become vector instructions with no loop over a remainder.
+    let bytes = text.as_bytes();
+    let chunks_are_plain = |last: &[u8; 16]| bytes.as_chunks::<16>().0.iter().all(|it| is_plain(it)) && is_plain(last);
+    if bytes.last_chunk().map_or_else(|| is_plain(bytes), chunks_are_plain) {
         out.push(b'"');
-        out.extend(text.as_bytes());
+        out.extend(bytes);
         out.push(b'"');
     } else {
         out.extend(json!(text).to_string().as_bytes());

@@ -28,19 +28,24 @@ pub(super) fn is_tolerable(iri: &str) -> bool {
 
 /// Recognises the commonest valid IRIs at a glance. `false` says nothing.
 pub(super) fn is_plain_web_iri(iri: &str) -> bool {
-    const IN_PATH: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0);
+    const NOT_IN_HOST: u8 = 1;
+    const NOT_IN_PATH: u8 = 2;
+    const CLASSES: [u8; 256] = {
+        let (mut table, mut byte) = ([NOT_IN_HOST | NOT_IN_PATH; 256], 0_u8);
         while byte < 128 {
-            table[byte as usize] =
-                matches!(byte, b'!' | b'$' | b'&'..=b';' | b'=' | b'?'..=b'Z' | b'_' | b'a'..=b'z' | b'~');
+            if byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-') {
+                table[byte as usize] = 0;
+            } else if matches!(byte, b'!' | b'$' | b'&'..=b';' | b'=' | b'?' | b'@' | b'_' | b'~') {
+                table[byte as usize] = NOT_IN_HOST;
+            }
             byte += 1;
         }
         table
     };
     let Some(rest) = iri.strip_prefix("http://").or_else(|| iri.strip_prefix("https://")) else { return false };
-    let host = rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'-').count();
+    let host = rest.bytes().take_while(|&byte| CLASSES[byte as usize] == 0).count();
     let path = &rest.as_bytes()[host..];
-    let mut others = path.iter().filter(|&&byte| !IN_PATH[byte as usize]);
+    let mut others = path.iter().filter(|&&byte| CLASSES[byte as usize] & NOT_IN_PATH != 0);
     matches!(path.first(), None | Some(b'/' | b'#'))
         && matches!((others.next(), others.next()), (None | Some(b'#'), None))
 }

@@ -107,6 +107,8 @@ pub(crate) struct Stream {
     block_size: usize,
     /// Blocks that were put back, to be read first.
     returned: VecDeque<Block>,
+    /// What follows those, if it was an error.
+    failure: Option<Error>,
 }
 
 impl Stream {
@@ -138,6 +140,7 @@ impl Stream {
             next_line: 1,
             block_size,
             returned: VecDeque::new(),
+            failure: None,
         };
         stream.decode()?;
         encoding::erase_xml_declaration(&mut stream.pending);
@@ -162,6 +165,11 @@ impl Stream {
         self.returned = blocks.into_iter().chain(self.returned.drain(..)).collect();
     }
 
+    /// Puts back an error, which comes again after the blocks that were put back.
+    pub(crate) fn fail_after_returned(&mut self, error: Error) {
+        self.failure = Some(error);
+    }
+
     /// The number of the line that the next block starts with.
     pub(crate) fn next_line(&self) -> u64 {
         self.returned.front().map_or(self.next_line, |block| block.first_line)
@@ -171,6 +179,7 @@ impl Stream {
         if let Some(block) = self.returned.pop_front() {
             return Ok(Some(block));
         }
+        self.failure.clone().map_or(Ok(()), Err)?;
         let end = self.read_lines()?;
         if end == 0 {
             return Ok(None);

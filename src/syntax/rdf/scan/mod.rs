@@ -6,6 +6,7 @@
 //! threads. The scanner reports no errors: at a statement that it is not sure of it stops, and the
 //! general reader takes the rest of the file.
 
+mod lines;
 mod statements;
 mod terms;
 #[cfg(test)]
@@ -14,12 +15,12 @@ mod tests;
 use super::{Collector, Options, RdfFormat};
 use crate::graph::{Interner, NodeId};
 use crate::support::error::Result;
+use crate::support::pipeline;
 use crate::syntax::text::{Block, Stream, count_line_ends};
 use foldhash::HashMap;
 use oxiri::Iri;
-use rayon::prelude::*;
-use std::ops::Range;
-use std::sync::Arc;
+use std::ops::{ControlFlow, Range};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// What the statements so far mean for the next one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,8 +84,6 @@ struct Merger<'a> {
     context: Arc<Context>,
     /// The name of the current graph.
     graph: Option<String>,
-    /// Whether a block was scanned under the wrong context since this was last cleared.
-    misguessed: bool,
     /// The text from the first statement that is not merged yet, if the last block did not end with a statement.
     rest: Option<Block>,
     /// Whether the scanner has stopped for good. Later blocks are then only kept.
@@ -100,65 +99,54 @@ pub(super) fn read(
     options: &Options,
 ) -> Result<(Context, bool)> {
     let dialect = Dialect { format, lenient: options.lenient };
-    let mut merger = Merger {
-        collector,
-        dialect,
-        context: Arc::new(context),
-        graph: None,
-        misguessed: false,
-        rest: None,
-        stopped: None,
-    };
+    let mut merger = Merger { collector, dialect, context: Arc::new(context), graph: None, rest: None, stopped: None };
     let mut cutter = Cutter { stream, line_based: dialect.is_line_based(), carried: None };
-    options.report_progress(cutter.stream)?;
-    // No glance tells whether a block of TriG starts within a graph, but the end of the first is a good guess.
-    if format == RdfFormat::TriG
-        && let Some(block) = cutter.next()?
-    {
-        merger.merge(block, None)?;
-    }
-    let mut guess = Arc::clone(&merger.context);
-    let (mut unscanned, mut scanned) = (cutter.batch()?, Vec::new());
-    while merger.stopped.is_none() && !(unscanned.is_empty() && scanned.is_empty()) {
-        options.report_progress(cutter.stream)?;
-        if std::mem::take(&mut merger.misguessed) {
-            guess = Arc::clone(&merger.context);
-        }
-        let guessed = |block: Block| {
-            let after = if dialect.is_line_based() {
-                Arc::clone(&guess)
-            } else {
-                statements::guess_after(&block.text, dialect, &guess)
-            };
-            (std::mem::replace(&mut guess, after), block)
+    let (guess, mut unreadable, mut failure) = (Mutex::new(Arc::clone(&merger.context)), None, Ok(()));
+    let guess = || guess.lock().unwrap_or_else(PoisonError::into_inner);
+    let blocks = std::iter::from_fn(|| {
+        let next = options.report_progress(cutter.stream).and_then(|()| cutter.next());
+        let block = next.map_err(|error| unreadable = Some(error)).ok()??;
+        let mut guess = guess();
+        let after = if dialect.is_line_based() {
+            Arc::clone(&guess)
+        } else {
+            statements::guess_after(&block.text, dialect, &guess)
         };
-        let blocks: Vec<_> = unscanned.into_iter().map(guessed).collect();
-        let scan = |(context, block): (Arc<Context>, Block)| (statements::scan(&block.text, dialect, &context), block);
-        let (next, scans) = rayon::join(
-            || scanned.into_iter().try_for_each(|(scan, block)| merger.merge(block, Some(scan))).and(cutter.batch()),
-            || blocks.into_par_iter().with_max_len(1).map(scan).collect(),
-        );
-        (unscanned, scanned) = (next?, scans);
-    }
-    let finished = merger.rest.is_none() && !merger.context.in_graph;
+        Some((std::mem::replace(&mut *guess, after), block))
+    });
+    let scan = |(context, block): (Arc<Context>, Block)| (statements::scan(&block.text, dialect, &context), block);
+    let mut is_first = true;
+    pipeline::in_order(blocks, (0..rayon::current_num_threads()).map(|_| scan), |(scan, block)| {
+        // No glance tells whether a block of TriG starts within a graph, but the end of the first is a good guess.
+        let corrects = std::mem::take(&mut is_first) || scan.before != merger.context;
+        if failure.is_ok() {
+            failure = merger.merge(block, scan);
+        }
+        if corrects {
+            *guess() = Arc::clone(&merger.context);
+        }
+        if failure.is_ok() && merger.stopped.is_none() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    failure?;
+    let finished = merger.rest.is_none() && !merger.context.in_graph && unreadable.is_none();
     let opening = merger.context.in_graph.then(|| {
         let line = merger.rest.as_ref().map_or(cutter.stream.next_line(), |rest| rest.first_line);
         Block { text: merger.graph.unwrap_or_default() + " {\n", first_line: line - 1 }
     });
     let unread = opening.into_iter().chain(merger.rest).chain(merger.stopped.into_iter().flatten());
-    let unread = unread.chain(scanned.into_iter().map(|(_, block)| block)).chain(unscanned).chain(cutter.carried);
-    cutter.stream.put_back(unread);
+    cutter.stream.put_back(unread.chain(cutter.carried));
+    // How far ahead the threads had read must not decide which of two faults is reported.
+    unreadable.into_iter().for_each(|error| cutter.stream.fail_after_returned(error));
     Ok((Arc::unwrap_or_clone(merger.context), !finished))
 }
 
 impl Merger<'_> {
-    fn merge(&mut self, mut block: Block, guess: Option<Scan>) -> Result<()> {
+    fn merge(&mut self, mut block: Block, guess: Scan) -> Result<()> {
         if let Some(later) = &mut self.stopped {
             later.push(block);
             return Ok(());
         }
-        self.misguessed |= guess.as_ref().is_some_and(|scan| scan.before != self.context);
-        let mut guess = guess.filter(|scan| scan.before == self.context);
+        let mut guess = Some(guess).filter(|scan| scan.before == self.context);
         let retried = self.rest.take().map(|mut rest| {
             let length = rest.text.len();
             rest.text.push_str(&block.text);
@@ -220,18 +208,6 @@ struct Cutter<'a> {
 const LONGEST_BLOCK: usize = 32 << 20;
 
 impl Cutter<'_> {
-    fn batch(&mut self) -> Result<Vec<Block>> {
-        let (mut batch, mut bytes) = (Vec::new(), 0);
-        while batch.len() < 4 * rayon::current_num_threads()
-            && bytes < LONGEST_BLOCK
-            && let Some(block) = self.next()?
-        {
-            bytes += block.text.len();
-            batch.push(block);
-        }
-        Ok(batch)
-    }
-
     fn next(&mut self) -> Result<Option<Block>> {
         if self.line_based {
             return self.stream.next_block();

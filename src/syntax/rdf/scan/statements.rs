@@ -1,6 +1,7 @@
 //! The grammar. Each rule starts at a token and returns `None` where the text does not follow it.
 //! A statement takes effect only when it is complete.
 
+use super::lines::Lines;
 use super::terms::{Lexer, Table};
 use super::{ANONYMOUS, Context, Dialect, Extent, Local, Scan};
 use crate::syntax::rdf::RdfFormat;
@@ -20,8 +21,9 @@ struct Scanner<'a> {
     triples: Vec<[Local; 3]>,
     anonymous: u32,
     graphs: Vec<(usize, Option<Local>)>,
-    /// For each predicate, the one that came next after it. Data in lines mostly repeats a pattern.
-    successors: Vec<Option<Local>>,
+    lines: Lines,
+    /// What follows the object of a canonical line in the current graph, once that is known.
+    ending: Option<String>,
 }
 
 struct Directive {
@@ -33,6 +35,7 @@ struct Directive {
 /// Reads statements from the start of the text for as long as it can.
 pub(super) fn scan(text: &str, dialect: Dialect, context: &Arc<Context>) -> Scan {
     let mut scanner = Scanner::new(text, dialect, context, text.len().min(1 << 20) / 100);
+    scanner.triples.reserve(text.len().min(1 << 20) / 64);
     let extent = loop {
         scanner.lexer.skip_space();
         let extent = scanner.extent();
@@ -62,9 +65,10 @@ pub(super) fn guess_after(text: &str, dialect: Dialect, context: &Arc<Context>) 
 
 impl<'a> Scanner<'a> {
     fn new(text: &'a str, dialect: Dialect, context: &Arc<Context>, nodes: usize) -> Self {
-        let (lexer, (triples, graphs, successors)) =
+        let (lexer, (triples, graphs, lines)) =
             (Lexer::new(text, dialect, Arc::clone(context), nodes), Default::default());
-        Self { lexer, format: dialect.format, triples, anonymous: 0, graphs, successors }
+        let ending = (dialect.format == RdfFormat::NTriples).then(|| " .".to_owned());
+        Self { lexer, format: dialect.format, triples, anonymous: 0, graphs, lines, ending }
     }
 
     fn extent(&self) -> Extent {
@@ -75,7 +79,7 @@ impl<'a> Scanner<'a> {
 
     fn statement(&mut self) -> Option<()> {
         if self.lexer.line_based {
-            return self.line();
+            return self.canonical_lines().or_else(|| self.line());
         }
         let in_graph = self.lexer.context.in_graph;
         let entered = match in_graph {
@@ -94,17 +98,21 @@ impl<'a> Scanner<'a> {
         (self.lexer.full_stop() || in_graph && self.lexer.peek() == Some(b'}')).then_some(())
     }
 
-    /// One line of N-Triples or N-Quads.
+    /// At least one, and all that follow it.
+    fn canonical_lines(&mut self) -> Option<()> {
+        let lexer = &mut self.lexer;
+        let length = self.lines.read(lexer.text_ahead(), self.ending.as_ref()?, &mut lexer.tables, &mut self.triples);
+        lexer.at += length;
+        (length > 0).then_some(())
+    }
+
+    /// One line of N-Triples or N-Quads, in any form.
     fn line(&mut self) -> Option<()> {
         let lexer = &mut self.lexer;
         let last = self.triples.last();
         let subject = lexer.expect(Table::Nodes, last.map(|last| last[0])).or_else(|| lexer.resource(Table::Nodes))?;
         lexer.skip_blanks();
-        self.successors.resize(lexer.tables[Table::Predicates as usize].len(), None);
-        let successor = last.map(|last| &mut self.successors[last[1] as usize]);
-        let expected = successor.as_deref().copied().flatten();
-        let predicate = lexer.expect(Table::Predicates, expected).or_else(|| lexer.iri(Table::Predicates))?;
-        successor.into_iter().for_each(|successor| *successor = Some(predicate));
+        let predicate = lexer.iri(Table::Predicates)?;
         lexer.skip_blanks();
         let object = if lexer.peek()? == b'"' { lexer.literal()? } else { lexer.resource(Table::Nodes)? };
         lexer.skip_blanks();
@@ -114,7 +122,11 @@ impl<'a> Scanner<'a> {
                 b'.' => None,
                 _ => Some(lexer.expect(Table::Others, current.flatten()).or_else(|| lexer.resource(Table::Others))?),
             };
-            self.graphs.extend((current != Some(name)).then_some((self.triples.len(), name)));
+            if current != Some(name) {
+                self.graphs.push((self.triples.len(), name));
+                let name = name.map(|name| lexer.tables[Table::Others as usize].get(name));
+                self.ending = Some(name.map_or(" .".to_owned(), |name| [" ", name, " ."].concat()));
+            }
             lexer.skip_blanks();
         }
         self.triples.push([subject, predicate, object]);

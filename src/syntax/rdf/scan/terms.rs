@@ -2,7 +2,7 @@
 //! IRI of a block is checked once, and text that is canonical already is looked up where it lies.
 
 use super::{Context, Dialect, Local};
-use crate::graph::{Interner, needs_escape, push_escaped};
+use crate::graph::{Interner, needs_escape, push_escaped, starts_with};
 use crate::support::escape::{string_escape, unicode_escape};
 use crate::syntax::rdf::iri::{is_plain_web_iri, is_tolerable};
 use crate::syntax::rdf::names::{is_letter, name_length, starts_local_name};
@@ -40,7 +40,7 @@ impl<'a> Lexer<'a> {
     /// `nodes` is how many to make room for.
     pub(super) fn new(text: &'a str, dialect: Dialect, context: Arc<Context>, nodes: usize) -> Self {
         let line_based = dialect.is_line_based();
-        let tables = [Interner::with_capacity(nodes), Interner::default(), Interner::default()];
+        let tables = [Interner::with_capacity(nodes, 32 * nodes), Interner::default(), Interner::default()];
         let (iri, literal) = Default::default();
         Self { text, at: 0, line_based, lenient: dialect.lenient, context, tables, iri, literal, last_datatype: None }
     }
@@ -48,6 +48,10 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn rest(&self) -> &'a [u8] {
         &self.text.as_bytes()[self.at..]
+    }
+
+    pub(super) fn text_ahead(&self) -> &'a str {
+        &self.text[self.at..]
     }
 
     #[inline]
@@ -120,8 +124,8 @@ impl<'a> Lexer<'a> {
     /// Takes this IRI of the table if it lies ahead, in brackets. That is much quicker than looking it up.
     #[inline]
     pub(super) fn expect(&mut self, table: Table, iri: Option<Local>) -> Option<Local> {
-        let text = self.tables[table as usize].get(iri?).as_bytes();
-        (text.starts_with(b"<") && self.rest().starts_with(text)).then(|| self.at += text.len()).and(iri)
+        let text = self.tables[table as usize].bytes(iri?);
+        (text.starts_with(b"<") && starts_with(self.rest(), text)).then(|| self.at += text.len()).and(iri)
     }
 
     /// An IRI or a labelled blank node.

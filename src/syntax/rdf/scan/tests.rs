@@ -16,6 +16,8 @@ const IRIS: &[&str] = &[
     "<http://example.org:80/é?q=%20>",
     "<http://example.org/\\u0061>",
     "<urn:x:\\U0001F600>",
+    "<http://example.org/a>",
+    "<http://example.org/ab>",
 ];
 const NAMES: &[&str] = &[
     ":a",
@@ -39,6 +41,8 @@ const LITERALS: &[&str] = &[
     r#""\t\b\n\r\f\"\'\\\u0041\u007F\U0001F600""#,
     "\"raw\t\u{1}\u{7f}\u{ffff}\u{fffd}\"",
     r#""a"@EN-gb"#,
+    r#""a"@en-gb"#,
+    r#""a <http://example.org/a> .""#,
     r#""\"@a"@en-FR-jura"#,
     r#""a"^^<http://www.w3.org/2001/XMLSchema#string>"#,
     r#""01"^^<http://www.w3.org/2001/XMLSchema#integer>"#,
@@ -80,7 +84,11 @@ impl Author {
 
     fn say(&mut self, choices: &[&str]) {
         self.text += choices[self.rng.below(choices.len())];
-        let spaces: &[&str] = if self.terse() { &[" ", " ", "\t", "\n", " # note.\n"] } else { &[" ", "\t "] };
+        let spaces: &[&str] = if self.terse() {
+            &[" ", " ", "\t", "\n", " # note.\n"]
+        } else {
+            &[" ", " ", " ", " ", " ", " ", " ", "\t "]
+        };
         self.text += spaces[self.rng.below(spaces.len())];
     }
 
@@ -148,7 +156,7 @@ impl Author {
             self.say(&["}", ". }"]);
         } else {
             self.triples();
-            self.text += [".\n", ".\r\n", ". # c\n\n"][self.rng.below(3)];
+            self.text += [".\n", ".\n", ".\n", ".\r\n", ". # c\n\n", ". # c .\n"][self.rng.below(6)];
         }
     }
 
@@ -245,4 +253,21 @@ fn numbering_does_not_depend_on_threads_or_blocks() {
         graph.triples().map(|(s, p, o)| (s, p, o, format!("{} {}", graph.text(s), graph.text(o)))).collect::<Vec<_>>()
     };
     assert_eq!(read(1, 1 << 20), read(3, 2000));
+}
+
+#[test]
+fn the_earlier_of_two_faults_is_reported() {
+    let line = "<http://example.org/a> <http://example.org/p> <http://example.org/b> .\n";
+    for gap in 0..30 {
+        let mut bytes = [&line.repeat(20), "<http://example.org/a> .\n", &line.repeat(gap + 5)].concat().into_bytes();
+        bytes.extend(b"\xFF\n");
+        let error = |bytes: &[u8]| {
+            let stream = Stream::with_block_size("t".to_owned(), Cursor::new(bytes.to_vec()), 100).unwrap();
+            let format = Some(RdfFormat::NTriples);
+            Collector::for_data().read(stream, format, &Place::of_text(BASE), &Options::default()).unwrap_err()
+        };
+        assert_eq!(error(&bytes).line(), Some(21));
+        let late = error(&bytes[20 * line.len() + 25..]);
+        assert!(late.line() == Some(gap as u64 + 6) && late.message().contains("UTF-8"), "{late}");
+    }
 }
