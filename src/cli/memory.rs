@@ -10,7 +10,11 @@ use std::time::Duration;
 /// The system's allocator. A thread that it fails waits for the watchdog to end the run.
 pub struct Allocator;
 
-const HUGE: usize = 4 << 20;
+const HUGE_PAGE: usize = 2 << 20;
+/// From this size on, an allocation gets huge pages of its own.
+const LARGE: usize = HUGE_PAGE / 2;
+/// Room for what the system's allocator puts in front of an allocation.
+const HEADER: usize = 64;
 
 static EXHAUSTED: AtomicBool = AtomicBool::new(false);
 
@@ -40,7 +44,7 @@ fn keep_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: these only set thresholds of the system's allocator.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, HUGE as libc::c_int);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, (HUGE_PAGE - HEADER) as libc::c_int);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 256 << 20);
     }
 }
@@ -58,12 +62,22 @@ fn exhausted() -> ! {
     std::process::exit(Status::Unknown as i32)
 }
 
+/// What to ask the system for. Linux aligns a mapping to huge pages only if it is a whole number of them.
+#[inline]
+fn padded(layout: Layout) -> Layout {
+    if layout.size() < LARGE || !cfg!(target_os = "linux") {
+        return layout;
+    }
+    let size = (layout.size() + HEADER).next_multiple_of(HUGE_PAGE) - HEADER;
+    Layout::from_size_align(size, layout.align()).unwrap_or(layout)
+}
+
 #[inline]
 fn checked(memory: *mut u8, size: usize) -> *mut u8 {
     if memory.is_null() {
         exhausted()
     }
-    if size >= HUGE {
+    if size >= LARGE {
         prefer_huge_pages(memory, size);
     }
     memory
@@ -82,25 +96,37 @@ fn prefer_huge_pages(memory: *mut u8, size: usize) {
 #[cfg(not(target_os = "linux"))]
 fn prefer_huge_pages(_: *mut u8, _: usize) {}
 
-// SAFETY: each call goes to `System` with the caller's own arguments, and none unwinds.
+// SAFETY: each call goes to `System` with the padded form of the caller's layout, which is at least as large, and the
+// same whenever the caller's is. None unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let layout = padded(layout);
         checked(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        let layout = padded(layout);
         checked(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        checked(unsafe { System.realloc(memory, layout, size) }, size)
+        let new_layout = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
+        if layout.size() < LARGE && size >= LARGE {
+            // The system would copy first, and so fill the new memory with small pages.
+            let moved = unsafe { self.alloc(new_layout) };
+            unsafe { moved.copy_from_nonoverlapping(memory, layout.size()) };
+            unsafe { self.dealloc(memory, layout) };
+            return moved;
+        }
+        let size = padded(new_layout).size();
+        checked(unsafe { System.realloc(memory, padded(layout), size) }, size)
     }
 
     #[inline]
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(memory, layout) }
+        unsafe { System.dealloc(memory, padded(layout)) }
     }
 }
