@@ -22,7 +22,7 @@ impl Encoding {
     /// Tells the encoding from the start of a file, and removes any byte-order mark.
     pub(super) fn detect(head: &mut Vec<u8>) -> Result<Self> {
         if let Some((_, kind)) = ARCHIVES.iter().find(|(magic, _)| head.starts_with(magic)) {
-            return Err(Error::input(format!("this is a {kind} file, not text")).help("unpack it; only gzip is read"));
+            return Err(Error::input(format!("this file is packed with {kind}")).help("unpack it; only gzip is read"));
         }
         let wide = |width, big_endian| Self::Wide { width, big_endian };
         let (encoding, mark) = match head[..] {
